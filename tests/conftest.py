@@ -8,6 +8,7 @@ from tests.postgres import temporary_postgres
 from tests.shop import Shop
 from tests.smtp_server import SmtpServer
 from tests.stores import PostgresStores, SqliteStores
+from tracker.service.review import second_core
 
 settings.register_profile(
     "seeded",
@@ -32,6 +33,12 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def _quick_new_stores(sqlite_stores, monkeypatch):
     shortcuts.create_sqlite_stores_from(sqlite_stores.statements, monkeypatch)
+
+
+@pytest.fixture(autouse=True)
+def _one_core(monkeypatch):
+    """Tests with tiny ranges would each start a second process. Those about it ask for it."""
+    monkeypatch.setattr(second_core, "FEWEST_TASKS", float("inf"))
 
 
 @pytest.fixture(autouse=True)

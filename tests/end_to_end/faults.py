@@ -20,7 +20,8 @@ from tracker import Settings, Tracker, notify, service, store
 from tracker.daemon import Daemon
 from tracker.options import Upload
 from tracker.service.imports import inbox
-from tracker.service.review import update_range
+from tracker.service.review import second_core, update_range
+from tracker.store.ledger import repeats
 from tracker.store.tables import metadata
 
 # Forked from a process that has loaded the libraries, a pass starts in milliseconds.
@@ -65,6 +66,8 @@ def run_pass(settings, now, fault=None, phase=None, step=0, *, counts_steps=Fals
 
 def _pass(report, settings, now, fault, phase, step, counts_steps):
     inbox.SETTLING, update_range.ITEMS_PER_RANGE = timedelta(0), 5
+    repeats.FEWEST = 1
+    second_core.FEWEST_TASKS = float("inf")  # its timing would move the steps that are counted
     with time_machine.travel(now) as clock, ExitStack() as surroundings:
         scene = Scene(settings, clock)
         if fault is cut_connection:

@@ -10,6 +10,7 @@ from contextlib import closing
 from datetime import UTC, datetime, time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from tests.service.sources.shop.store import Store
 from tests.service.sources.shop.woocommerce_mock import WooCommerceMock
@@ -18,6 +19,7 @@ from tracker import ImportOptions, Kind
 from tracker.options import Upload
 from tracker.service.alerts import actions
 from tracker.store import migrate
+from tracker.store.ledger import repeats
 from tracker.store.state import reviews
 
 DUMP = Path(__file__).with_name(f"format_{migrate.HEAD}.sql")
@@ -30,6 +32,7 @@ def fill(shop):
     _run_a_bakery(shop)
     _pull_from_a_web_shop(shop)
     _order_and_receive(shop)
+    _send_snapshots(shop)
     actions.import_failed(shop.site, "notes.txt", "notes.txt holds no table.")
     shop.review()
     shop.ack(*(alert.id for alert in shop.alerts("0017")))
@@ -77,6 +80,13 @@ def _order_and_receive(shop):
     shop.tell("orders", 61, 8, "FLOUR", location="Bakery")
     [order] = shop.orders("FLOUR")
     shop.receive_order(order.id, {"FLOUR": 5}, date=day(62), note="DN-1")
+
+
+def _send_snapshots(shop):
+    """Two nights of the same stock, taken as large enough to be packed."""
+    rows = [(item, day(n), 900) for n in (61, 62) for item in ("NUT", "WASHER")]
+    with patch.object(repeats, "FEWEST", 2):
+        shop.load("item,date,on hand", rows, feed="depot", location="Bakery")
 
 
 def _begin_a_review(shop):

@@ -68,6 +68,8 @@ def test_what_it_held_is_there_and_work_goes_on(revision, arithmetic, database_u
         what_people_said_holds_and_its_unsent_mail_goes_out_alone(old)
         if revision >= "0007":
             its_bakery_is_whole(old)
+        if revision >= "0008":
+            assert [fact.quantity for fact in old.ledger("NUT")] == [900, 900]
         its_levels_carry_on(old)
         its_imports_can_still_be_undone(old)
 

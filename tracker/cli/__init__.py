@@ -22,6 +22,8 @@ _MODULES = (
     "running files sources facts reports alerts stock orders suppliers items recipes"
     " events maintenance"
 )
+# These start without building the other commands.
+_RUN_BY_SCRIPTS = {"record": "facts", "import": "files", "review": "running"}
 
 
 def __getattr__(name: str) -> typer.Typer:
@@ -86,8 +88,7 @@ def main() -> None:
 def run(arguments: list[str]) -> None:
     """Exits with 0 when done, 2 for wrong input or settings, and 1 for anything else."""
     config, rest = _config_apart(_expanded(arguments))
-    # A script may call `record` for each sale, and building the other commands would slow it.
-    modules = ["facts"] if rest[:1] == ["record"] else _MODULES.split()
+    modules = _RUN_BY_SCRIPTS.get("".join(rest[:1]), _MODULES).split()
     try:
         _app(modules)([*config, *rest], prog_name="tracker")
     except (TrackerError, OSError) as error:

@@ -3,15 +3,17 @@
 import csv
 import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from datetime import date
-from functools import cache
+from itertools import islice
+from operator import attrgetter
 from typing import Any, TextIO
 
 # A spreadsheet runs a cell that starts like this. Apostrophes in front count as part of the
 # pattern so that the reader can take exactly one off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_ROWS_AT_ONCE = 5000
 
 
 def columns_of(record_type: type[Any]) -> list[str]:
@@ -21,9 +23,10 @@ def columns_of(record_type: type[Any]) -> list[str]:
 def write_csv(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(columns)
-    for record in records:
-        values = [getattr(record, name) for name in columns]
-        writer.writerow([_cell_maker(each.__class__)(each) for each in values])
+    rest = iter(records)
+    while some := list(islice(rest, _ROWS_AT_ONCE)):
+        cells = (_cells(list(map(attrgetter(name), some))) for name in columns)
+        writer.writerows(zip(*cells, strict=True))
 
 
 def write_json(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
@@ -38,17 +41,19 @@ def _plain(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def _text_cell(text: str) -> str:
-    return f"'{text}" if text and _FORMULA.match(text) else text
+def _cells(values: list[Any]) -> Iterator[str]:
+    """Each is made once, as a long column is mostly repeats."""
+    return map({value: _cell(value) for value in set(values)}.__getitem__, values)
 
 
-@cache
-def _cell_maker(kind: type) -> Callable[[Any], object]:
-    """Chosen once for each type, as a list may have a million cells."""
-    makers: dict[type, Callable[[Any], object]] = {
-        tuple: lambda texts: _text_cell(", ".join(texts)),
-        str: _text_cell,
-        bool: lambda flag: "true" if flag else "false",
-        float: lambda number: int(number) if number.is_integer() else number,
-    }
-    return next((makers[base] for base in kind.__mro__ if base in makers), _plain)
+def _cell(value: object) -> str:
+    match value:
+        case str():
+            return f"'{value}" if _FORMULA.match(value) else value
+        case float():
+            return str(int(value) if value.is_integer() else value)
+        case bool():
+            return "true" if value else "false"
+        case tuple():
+            return _cell(", ".join(value))
+    return "" if value is None else str(_plain(value))

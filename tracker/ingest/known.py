@@ -1,6 +1,6 @@
 """What a reader may ask of the store."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tracker.core.advice import Flag
@@ -21,7 +21,7 @@ class Known:
     def answers(self, signature: str) -> Answers | None:
         return None
 
-    def codes(self, scanned: Sequence[str]) -> dict[str, str]:
+    def codes(self, scanned: Iterable[str]) -> dict[str, str]:
         """The code of the item that has each barcode, if only one has."""
         return {}
 

@@ -1,6 +1,7 @@
 """Array types, and operations on rows that are sorted by item."""
 
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -17,28 +18,40 @@ class Rows:
     """A table: each field of a subclass is an array with one entry per row."""
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(getattr(self, self._columns()[0]))
 
     def __getitem__(self, rows: Selection) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        rows = positions(rows)
+        return type(self)(*[getattr(self, name)[rows] for name in self._columns()])
 
     def put(self, rows: Selection, other: Self) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[rows] = getattr(other, field.name)
+        rows = positions(rows)
+        for name in self._columns():
+            getattr(self, name)[rows] = getattr(other, name)
 
     @classmethod
-    def concatenate(cls, parts: "list[Self]") -> Self:
-        return cls(
-            *(
-                np.concatenate([getattr(part, field.name) for part in parts])
-                for field in fields(cls)
-            )
-        )
+    def concatenate(cls, parts: "list[Self]", order: Selection = slice(None)) -> Self:
+        columns = ([getattr(part, name) for part in parts] for name in cls._columns())
+        return cls(*(np.concatenate(column)[order] for column in columns))
+
+    @classmethod
+    @cache
+    def _columns(cls) -> tuple[str, ...]:
+        return tuple(field.name for field in fields(cls))
+
+
+def positions(rows: Selection) -> Selection:
+    """Flags as row numbers, which are quicker to pick many columns by."""
+    if isinstance(rows, np.ndarray) and rows.dtype == np.bool_ and rows.ndim == 1:
+        return np.flatnonzero(rows)
+    return rows
 
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, or `otherwise` where `bottom` is zero."""
-    zero = bottom == 0
+    zero = np.equal(bottom, 0)
+    if not zero.any():
+        return np.asarray(top / bottom)
     return np.where(zero, otherwise, top / (bottom + zero))
 
 

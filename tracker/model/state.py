@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from tracker.model.arrays import Floats, Selection
+from tracker.model.arrays import Floats, Selection, positions
 
 Shapes = Mapping[str, tuple[int, ...]]
 """The name of each figure, and its shape for one item: `()` for a single number."""
@@ -61,11 +61,23 @@ class StateArrays:
 
     def rows(self, items: Selection) -> Self:
         """Some of the items: a view for a slice, a copy otherwise."""
+        items = positions(items)
         return type(self)({name: figure[items] for name, figure in self._figures.items()})
 
+    def for_arithmetic(self) -> Self:
+        """With narrow figures copied column by column, as NumPy is slow along short rows."""
+        figures = self._figures.items()
+        return type(self)({n: np.asfortranarray(f) if _is_narrow(f) else f for n, f in figures})
+
     def put(self, items: Selection, other: "StateArrays") -> None:
+        items = positions(items)
         for name, figure in self._figures.items():
             figure[items] = other[name]
+
+
+def _is_narrow(figure: Floats) -> bool:
+    """From eight on, NumPy adds a row up in an order that depends on the layout."""
+    return figure.ndim == 2 and figure.shape[1] < 8
 
 
 def width(shapes: Shapes) -> int:

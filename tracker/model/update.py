@@ -30,32 +30,23 @@ class Rules:
     def all_shapes(self) -> tuple[Shapes, ...]:
         return smoothing.SHAPES, self.detector.shapes, self.forecast_model.shapes
 
-    @property
-    def width(self) -> int:
-        """How many numbers an item's state takes."""
-        return sum(map(width, self.all_shapes))
-
 
 @dataclass(frozen=True)
 class State:
-    """All that is remembered of each item's demand: a row of numbers, and three views of them."""
+    """All that is remembered of each item's demand: three rows of numbers, and a view of each."""
 
-    numbers: Floats
+    parts: tuple[Floats, ...]
     smoothing: StateArrays
     detector: StateArrays
     forecast: StateArrays
 
     @classmethod
     def blank(cls, rules: Rules, items: int) -> Self:
-        return cls.over(rules, np.zeros((items, rules.width)))
-
-    @classmethod
-    def over(cls, rules: Rules, numbers: Floats) -> Self:
-        parts = np.hsplit(numbers, np.cumsum([width(shapes) for shapes in rules.all_shapes]))
-        return cls(numbers, *map(StateArrays.unpack, rules.all_shapes, parts))
+        parts = tuple(np.zeros((items, width(shapes))) for shapes in rules.all_shapes)
+        return cls(parts, *map(StateArrays.unpack, rules.all_shapes, parts))
 
     def __len__(self) -> int:
-        return len(self.numbers)
+        return len(self.parts[0])
 
 
 @dataclass(frozen=True)
@@ -75,7 +66,7 @@ def track(state: State, observations: Observations, alpha: Floats, rules: Rules)
     # With the longest histories first, the items still at work in a round are a slice: no copies.
     order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
     parts = state.smoothing, state.detector, state.forecast
-    working = [arrays.rows(order) for arrays in parts]
+    working = [arrays.rows(order).for_arithmetic() for arrays in parts]
     alpha, first_row = alpha[order], first_row[order]
     rows, steps, verdicts = [], [], []
     usual = np.full(len(observations), np.nan)
@@ -96,5 +87,5 @@ def track(state: State, observations: Observations, alpha: Floats, rules: Rules)
     for arrays, result in zip(parts, working, strict=True):
         arrays.put(order, result)
     by_item = np.argsort(np.concatenate(rows))
-    in_order = Step.concatenate(steps)[by_item], Verdict.concatenate(verdicts)[by_item]
+    in_order = Step.concatenate(steps, by_item), Verdict.concatenate(verdicts, by_item)
     return Trace(observations.item, *in_order, usual)

@@ -79,6 +79,10 @@ def of_kind(connection: Connection, kind: AlertKind, *conditions: Condition) -> 
     return _stored(connection, alerts.c.kind == kind.value, *conditions)
 
 
+def by_ids(connection: Connection, ids: Sequence[int]) -> list[Stored]:
+    return _stored(connection, with_ids(connection, ids))
+
+
 def add(connection: Connection, new: Sequence[tuple[Subject, Episode]]) -> None:
     rows = [(*subject, *map(_plain, episode)) for subject, episode in new]
     if rows:

@@ -10,8 +10,8 @@ from sqlalchemy import ColumnElement, Connection, Integer, Select, func, literal
 from tracker.model.arrays import Floats, Ints
 from tracker.model.periods import LONG_AGO
 
+STORED_FLOAT = np.dtype("<f8")
 _JULIAN_DAY_OF_EPOCH = 2440587.5
-_ROWS_AT_ONCE = 500
 
 
 def day_of(connection: Connection, column: ColumnElement[Any]) -> ColumnElement[Any]:
@@ -46,10 +46,12 @@ def day_or(connection: Connection, column: ColumnElement[Any], missing: int) -> 
     return func.coalesce(day_of(connection, column), missing)
 
 
-def raw(connection: Connection, query: Select[*tuple[Any, ...]]) -> Iterator[Sequence[Any]]:
+def raw(
+    connection: Connection, query: Select[*tuple[Any, ...]], rows_at_once: int = 500
+) -> Iterator[Sequence[Any]]:
     """Batches of rows as the driver gives them."""
     with connection.execute(query.execution_options(binary=True)) as result:
-        while rows := result.cursor.fetchmany(_ROWS_AT_ONCE):
+        while rows := result.cursor.fetchmany(rows_at_once):
             yield rows
 
 

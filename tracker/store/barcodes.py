@@ -1,6 +1,6 @@
 """Finds items by their barcodes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from sqlalchemy import Connection, select
 
@@ -10,11 +10,11 @@ from tracker.store.tables.catalogue import items
 _LENGTHS = (8, 12, 13, 14)
 
 
-def codes_of(connection: Connection, scanned: Sequence[str]) -> dict[str, str]:
+def codes_of(connection: Connection, scanned: Iterable[str]) -> dict[str, str]:
     """The item's code for each barcode that exactly one item has."""
     if not connection.scalar(select(items.c.id).where(items.c.barcode.is_not(None)).limit(1)):
         return {}
-    forms = {text: _forms(text) for text in scanned}
+    forms = {text: _forms(text) for text in set(scanned)}
     wanted = bulk.among(
         connection, items.c.barcode, [*{f for all_ in forms.values() for f in all_}]
     )

@@ -4,22 +4,39 @@ Values go to the driver as they are, so a date is given as ISO text and a missin
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from itertools import chain, islice, repeat
 from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, Connection, Select, Table, any_, func, literal, select
-from sqlalchemy.types import ARRAY, Integer, LargeBinary, String
+from sqlalchemy import (
+    JSON,
+    Column,
+    ColumnElement,
+    Connection,
+    Select,
+    Table,
+    any_,
+    func,
+    literal,
+    select,
+)
+from sqlalchemy.types import ARRAY, BigInteger, Integer, LargeBinary, String, Text
 
 Columns = Mapping[str, Iterable[Any]]
 """Values by column name. `itertools.repeat` gives every row the same one."""
 
 _VALUES_PER_STATEMENT = 2000
+_MANY_ROWS = 100
 
-# A table of only these is copied in binary, as text would spell each byte out in hex.
-_BINARY_TYPES: dict[type, str] = {Integer: "int4", LargeBinary: "bytea"}
+# Bytes among only these are copied in binary, as text would spell each byte out in hex.
+_BINARY_TYPES: dict[type, str] = {
+    Integer: "int4",
+    BigInteger: "int8",
+    Text: "text",
+    LargeBinary: "bytea",
+}
 
 
 def insert(connection: Connection, table: Table, columns: Columns) -> None:
@@ -42,6 +59,15 @@ def upsert(connection: Connection, table: Table, columns: Columns, only_if: str 
     _copy(connection, table, columns, into="incoming")
     run(f"INSERT INTO {table.name} ({listed}) SELECT {listed} FROM incoming {on_conflict}")
     run("DROP TABLE incoming")
+
+
+def keep_earliest(
+    connection: Connection, day: Column[date], ids: Sequence[int], days: Sequence[str], **key: int
+) -> None:
+    """Gives each item this day, unless it has an earlier one. `key` is the rest of its row's."""
+    table = day.table
+    columns: Columns = {"item_id": ids, day.name: days, **{n: repeat(v) for n, v in key.items()}}
+    upsert(connection, table, columns, only_if=f"excluded.{day.name} < {table.name}.{day.name}")
 
 
 def overwrite(connection: Connection, table: Table, ids: Sequence[int], columns: Columns) -> None:
@@ -73,7 +99,7 @@ def update(connection: Connection, table: Table, ids: Sequence[int], columns: Co
 
 
 def fetch_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[list[Any]]:
-    """Of text or integers, with the rows in any order. Quicker by far than fetching the rows."""
+    """Quicker by far than fetching rows. They come in any order, and floats may lose digits."""
     gather = func.json_group_array if connection.dialect.name == "sqlite" else func.json_agg
     whole = (gather(column, type_=JSON) for column in query.selected_columns)
     found = connection.execute(query.with_only_columns(*whole)).one()
@@ -97,11 +123,11 @@ def _listed(names: Iterable[str]) -> str:
 
 def _copy(connection: Connection, table: Table, columns: Columns, into: str) -> None:
     types = [_BINARY_TYPES.get(type(table.c[name].type)) for name in columns]
-    form = "BINARY" if all(types) else "TEXT"
+    form = "BINARY" if all(types) and "bytea" in types else "TEXT"
     cursor: Any = connection.connection.cursor()
     statement = f"COPY {into} ({_listed(columns)}) FROM STDIN (FORMAT {form})"
     with closing(cursor), cursor.copy(statement) as copy:
-        if all(types):
+        if form == "BINARY":
             copy.set_types(types)
         for row in zip(*columns.values(), strict=False):
             copy.write_row(row)
@@ -111,7 +137,7 @@ def _insert_values(
     connection: Connection, table: Table, columns: Columns, suffix: str = ""
 ) -> None:
     """Binding is most of the cost, so a statement takes many rows and each constant once."""
-    constant = {name: next(same) for name, same in columns.items() if isinstance(same, repeat)}
+    constant = dict(_constants(columns))
     varying = [name for name in columns if name not in constant]
     target = f"{table.name} ({_listed([*constant, *varying])})"
     row = f"({', '.join('?' * len(varying))})"
@@ -121,3 +147,16 @@ def _insert_values(
         rows = ", ".join([row] * (len(batch) // len(varying)))
         source = f"SELECT {'?, ' * len(constant)}* FROM (VALUES {rows}) WHERE true"
         run(f"INSERT INTO {target} {source} {suffix}", (*constant.values(), *batch))
+
+
+def _constants(columns: Columns) -> Iterator[tuple[str, Any]]:
+    """The columns with one value in all rows. Many rows are sure to differ in their key."""
+    for name, values in columns.items():
+        if isinstance(values, repeat):
+            yield name, next(values)
+        elif isinstance(values, list) and len(values) >= _MANY_ROWS and _all_same(values):
+            yield name, values[0]
+
+
+def _all_same(values: list[Any]) -> bool:
+    return values[0] == values[-1] and values.count(values[0]) == len(values)

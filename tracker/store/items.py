@@ -1,7 +1,7 @@
 """Items: finding them, adding them, and their own settings."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, or_, select
 
@@ -34,9 +34,16 @@ def ensure(
     names: Sequence[str | None],
 ) -> list[int]:
     """The id of each item, adding those that are new. A name fills in where none is known."""
-    keys = list(zip(map(match_key, codes), map(match_key, locations), strict=True))
-    known = ids_by_key(connection, [code for code, _ in keys])
+    code_keys, places = (
+        list(map(match_key, codes)),
+        {each: match_key(each) for each in {*locations}},
+    )
+    keys = list(zip(code_keys, map(places.__getitem__, locations), strict=True))
     first_new = highest_id(connection) + 1
+    is_most = len(keys) > first_new / 2  # then reading all is quicker than seeking each
+    known = _ids_where(connection) if is_most else ids_by_key(connection, code_keys)
+    if not any(names) and None not in (ids := list(map(known.get, keys))):
+        return cast(list[int], ids)
     new: list[int] = []
     named: list[int] = []
     for row, key in enumerate(keys):
@@ -66,11 +73,9 @@ def ensure(
 def ids_by_key(connection: Connection, code_keys: Sequence[str]) -> dict[tuple[str, str], int]:
     """Every item with one of these codes, by (code, location) as `match_key` gives them."""
     found: dict[tuple[str, str], int] = {}
-    query = select(*in_code_order, items.c.id)
     for start in range(0, len(code_keys), _KEYS_AT_ONCE):
         wanted = bulk.among(connection, items.c.code_key, code_keys[start : start + _KEYS_AT_ONCE])
-        codes, locations, ids = bulk.fetch_columns(connection, query.where(wanted))
-        found.update(zip(zip(codes, locations, strict=True), ids, strict=True))
+        found |= _ids_where(connection, wanted)
     return found
 
 
@@ -175,6 +180,12 @@ def change(connection: Connection, changes: Mapping[int, Mapping[str, Any]]) -> 
     edition = (connection.scalar(select(func.max(items.c.name_edition))) or 0) + 1
     for shape, rows in by_shape.items():
         connection.execute(update.values(name_edition=edition) if "name" in shape else update, rows)
+
+
+def _ids_where(connection: Connection, *which: ColumnElement[bool]) -> dict[tuple[str, str], int]:
+    query = select(*in_code_order, items.c.id).where(*which)
+    codes, locations, ids = bulk.fetch_columns(connection, query)
+    return dict(zip(zip(codes, locations, strict=True), ids, strict=True))
 
 
 def _is_listed() -> ColumnElement[bool]:

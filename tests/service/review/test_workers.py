@@ -10,6 +10,7 @@ from tests.end_to_end.waiting import PATIENCE_SECONDS, eventually
 from tests.shop import Shop, snapshot, sunday
 from tracker import TrackerError
 from tracker.service.review import update_range
+from tracker.store.state import memories
 
 ITEMS = 12
 
@@ -22,6 +23,7 @@ def stock_up(shop):
 @pytest.fixture
 def workers(postgres_url, tmp_path, monkeypatch):
     monkeypatch.setattr(update_range, "ITEMS_PER_RANGE", 3)
+    monkeypatch.setattr(memories, "ITEMS_PER_BLOCK", 3)
     with Shop(postgres_url, tmp_path) as first, Shop(postgres_url, tmp_path) as second:
         stock_up(first)
         yield first, second
@@ -38,13 +40,12 @@ def alone(workers, tmp_path):
 def after_each_range(monkeypatch, action):
     """It runs inside the range's transaction."""
 
-    def advance_range(
-        connection, config, review, first_item, tally, advance=update_range.advance_range
-    ):
-        advance(connection, config, review, first_item, tally)
-        action(connection, first_item)
+    def work_out(connection, config, review, ids, original=update_range.work_out):
+        update = original(connection, config, review, ids)
+        action(connection, ids.start)
+        return update
 
-    monkeypatch.setattr(update_range, "advance_range", advance_range)
+    monkeypatch.setattr(update_range, "work_out", work_out)
 
 
 def test_they_share_a_review_and_send_one_digest(workers, alone, monkeypatch):

@@ -42,26 +42,10 @@ def identify(
         .collect()
     )
     shown = _by_barcode(_as_shown(spellings, location), spellings, known)
-    numbers: dict[tuple[str, str], int] = {}
-    number = pl.Series(
-        [
-            numbers.setdefault((match_key(item or ""), match_key(place)), len(numbers))
-            for item, place in shown.select("item", "location").iter_rows()
-        ],
-        dtype=pl.UInt32,
-    )
-    names = (
-        shown.with_columns(number=number, rows=spellings["rows"])
-        .group_by("number", maintain_order=True)
-        .agg(
-            pl.col("item", "location").first(),
-            # The usual one: stray remarks such as "damaged" turn up in name columns.
-            pl.col("name")
-            .sort_by("rows", descending=True, maintain_order=True)
-            .drop_nulls()
-            .first(),
-        )
-    )
+    keys = pl.DataFrame([_match_keys(shown[field]) for field in ("item", "location")])
+    first_row = pl.col("row").min().over("item", "location")
+    number = keys.with_row_index("row").select(first_row.rank("dense") - 1).to_series()
+    items = _with_usual_names(shown.with_columns(number=number, rows=spellings["rows"]))
     numbered = (
         amounts.lazy()
         .select(fields)
@@ -76,13 +60,30 @@ def identify(
         .collect()
     )
     amounts = amounts.drop(_IDENTITY, strict=False).with_columns(item=numbered["number"])
-    items = names.drop("number")
     amounts = _refuse_bad_codes(amounts, items, remarks)
     for total in items.filter(pl.col("item").str.contains(IS_TOTAL))["item"].head(1):
         remarks.notices.append(
             f"{quoted(total)} has dates, so it was taken as an item. Delete it if it is a sum."
         )
     return Identified(amounts, items)
+
+
+def _match_keys(texts: pl.Series) -> pl.Series:
+    """`match_key` of texts without outer spaces. Most are ASCII, for which Polars will do."""
+    texts = texts.fill_null("")
+    others = (texts.str.len_bytes() != texts.str.len_chars()).arg_true()
+    keys = texts.str.to_lowercase()
+    return keys.scatter(others, [*map(match_key, texts.gather(others))]) if len(others) else keys
+
+
+def _with_usual_names(spellings: pl.DataFrame) -> pl.DataFrame:
+    """A row for each `number`. Stray remarks such as "damaged" turn up in name columns."""
+    if spellings["number"].n_unique() < spellings.height:
+        usual = pl.col("name").sort_by("rows", descending=True, maintain_order=True).drop_nulls()
+        spellings = spellings.group_by("number", maintain_order=True).agg(
+            pl.col("item", "location").first(), usual.first()
+        )
+    return spellings.select("item", "location", "name")
 
 
 def _as_shown(spellings: pl.DataFrame, location: str | None) -> pl.DataFrame:
@@ -106,7 +107,7 @@ def _by_barcode(shown: pl.DataFrame, spellings: pl.DataFrame, known: Known) -> p
     scanned = {"item": shown["item"]}
     if "barcode" in spellings:
         scanned["barcode"] = spellings.select(printable(pl.col("barcode"))).to_series()
-    codes = known.codes(pl.concat(scanned.values()).drop_nulls().unique().to_list())
+    codes = known.codes(pl.concat(scanned.values()).drop_nulls())
     if not codes:
         return shown
     found = [texts.replace_strict(codes, default=None) for texts in scanned.values()]

@@ -71,12 +71,13 @@ def of_updates(
 
     An item with sales has no gaps of its own: its feed has them.
     """
-    before = calendar.shift(day, -k)
-    overdue = np.minimum(calendar.shift(before, max_gap[item]) + 1, day)
-    late = (k > max_gap[item] + _ROUNDING) & (overdue < first_sale[item])
-    in_time = ~late | (day >= first_sale[item])
+    rows = np.flatnonzero(k > max_gap[item] + _ROUNDING)
+    late, allowed, before = item[rows], max_gap[item[rows]], calendar.shift(day[rows], -k[rows])
+    overdue = np.minimum(calendar.shift(before, allowed) + 1, day[rows])
+    is_gap, in_time = overdue < first_sale[late], np.ones(len(item), np.bool_)
+    in_time[rows] = ~is_gap | (day[rows] >= first_sale[late])
     return [
-        Checks.of(item, overdue, True, before, k, max_gap[item])[late],
+        Checks.of(late, overdue, True, before, k[rows], allowed)[is_gap],
         Checks.of(item[in_time], day[in_time], False),
     ]
 

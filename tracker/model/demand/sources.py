@@ -41,7 +41,7 @@ def without_strays(
         (counts, sold, origin.first_sale),
         (usage, sold, origin.first_sale),
     )
-    last, numbers, lost = ends(daily.item), np.zeros((len(daily), WIDTH)), []
+    last, numbers, lost = ends(daily.item), np.zeros((len(daily), WIDTH), order="F"), []
     item = daily.item[last]
     for ((left, supply, first), claims, first_claim), before, after in zip(
         pairs, np.hsplit(carried, _CONTESTS), np.hsplit(numbers, _CONTESTS), strict=True
@@ -74,8 +74,12 @@ def _contest(
     item, opening, mark = daily.item, daily.opening, ~np.isnan(left)
     anchor = opening | mark
 
+    first_rows = np.flatnonzero(opening)
+
     def from_anchor(name: str, at_mark: Floats | Ints | float) -> Floats:
-        return np.where(opening, before[name][item], at_mark)
+        values = np.full(len(item), at_mark, np.float64)
+        values[first_rows] = before[name][item[first_rows]]
+        return values
 
     def since_anchor(name: str, at_mark: Floats | float, steps: Floats) -> Floats:
         return running(np.add, np.where(anchor, from_anchor(name, at_mark), steps), anchor)
@@ -83,11 +87,14 @@ def _contest(
     row = latest(anchor)
     after["seen"], after["day"] = from_anchor("seen", 1)[row], from_anchor("day", daily.day)[row]
     after["held"] = since_anchor("held", left, supply).round(9) * after["seen"]
-    after["claimed"] = since_anchor("claimed", 0, claims).round(9) * after["seen"]
     spans = mark & (np.roll(after["seen"], 1) > 0)
     days = np.maximum(daily.day - np.roll(after["day"], 1), 1)
     pace = np.where(spans, np.maximum(np.roll(after["held"], 1) + supply - left, 0) / days, 0)
     after["pace"] = from_anchor("pace", pace)[row]
+    has_claimed = claims.any() or before["claimed"].any() or before["votes"].any()
+    if (first_claim == NEVER).all() and not has_claimed:
+        return
+    after["claimed"] = since_anchor("claimed", 0, claims).round(9) * after["seen"]
     shown = pace * (daily.day - first_claim[item] + 1).clip(0, days)
     claimed = np.maximum(np.roll(after["claimed"], 1) + claims, 0)
     vote = 1 - ratio(claimed, shown * EXPLAINS)

@@ -1,6 +1,7 @@
 """The seasons that a period can show: weekdays, weeks of the year or months of the year."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,9 +44,7 @@ class Cycle:
 
     def season_of(self, periods: Ints) -> Ints:
         if self.calendar.period is Period.DAY:
-            # Closed weekdays have no season. They share a neighbour's, and weigh nothing in it.
-            is_open = ~np.isin(np.arange(7), self.calendar.closed_weekdays)
-            return (np.cumsum(is_open) % len(self))[weekday(periods)]
+            return self._season_by_weekday[weekday(periods)]
         # A week is compared with the one 52 before, as retailers do. The seasons then creep by a
         # day and a quarter a year, which smoothing follows. Keeping them to the dates would move
         # every peak by a whole week in one year out of six.
@@ -61,8 +60,12 @@ class Cycle:
 
     def cut(self, spans: Spans) -> Pieces:
         calendar, after, until = self.calendar, spans.after.ravel(), spans.until.ravel()
-        first = calendar.period_of(after + 1)
-        span, place = expand(np.maximum(0, calendar.period_of(until) - first + 1))
+        first, last = calendar.period_of(after + 1), calendar.period_of(until)
+        if np.array_equal(first, last):  # as most samples are
+            span, periods = np.arange(len(first)), trading_periods(calendar, after, until)
+            item = span // spans.after.shape[1]
+            return Pieces(spans, span, item, first, self.season_of(first), periods)
+        span, place = expand(np.maximum(0, last - first + 1))
         period = first[span] + place
         periods = trading_periods(
             calendar,
@@ -71,3 +74,9 @@ class Cycle:
         )
         item = span // spans.after.shape[1]
         return Pieces(spans, span, item, period, self.season_of(period), periods)
+
+    @cached_property
+    def _season_by_weekday(self) -> Ints:
+        """Closed weekdays have none. They share a neighbour's, and weigh nothing in it."""
+        is_open = ~np.isin(np.arange(7), self.calendar.closed_weekdays)
+        return np.cumsum(is_open) % len(self)

@@ -35,7 +35,8 @@ def weekdays_covered(calendar: Calendar, after: Ints, until: Ints) -> Floats:
     >>> weekdays_covered(Calendar(closed_weekdays=(6,)), np.array([0]), np.array([4])).tolist()
     [[1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0]]
     """
-    return np.asarray(_coverings(calendar.closed_weekdays)[weekday(after + 1), until - after])
+    span = weekday(after + 1) * (LONGEST_SPAN + 1) + (until - after)
+    return np.asarray(_coverings(calendar.closed_weekdays).take(span, axis=1).T)
 
 
 def share(state: StateArrays, covered: Floats) -> tuple[Floats, Flags]:
@@ -63,11 +64,11 @@ def learn(state: StateArrays, covered: Floats, rate: Floats) -> None:
 
 @cache
 def _coverings(closed_weekdays: tuple[int, ...]) -> Floats:
-    """By the span's first weekday, its length in days, and the weekday counted."""
-    first, days, counted = np.ogrid[:7, : LONGEST_SPAN + 1, :7]
+    """By the weekday counted, and then by the span's first weekday and its length in days."""
+    counted, first, days = np.ogrid[:7, :7, : LONGEST_SPAN + 1]
     table: Floats = np.ceil((days - (counted - first) % 7) / 7).clip(0)
-    table[..., closed_weekdays] = 0
-    return table
+    table[list(closed_weekdays)] = 0
+    return table.reshape(7, -1)
 
 
 def _total(by_weekday: Floats) -> Floats:

@@ -93,12 +93,14 @@ def walk(
         rows = rows_to_do[group]
         today = moves[rows]
         orders.move_to(int(today.day[0]))
-        numbers = current[today.item]
+        numbers = np.asfortranarray(current[today.item])  # each figure's values side by side
         state, lines = StateArrays.unpack(SHAPES, numbers), OrdersOf(orders, today.item)
         _let_time_pass(state, today)
         _take_deliveries(state, today, lines, backorders=backorders)
         _take_use(state, today, calendar)
-        if (counted := ~np.isnan(today.count)).any():
+        if (counted := ~np.isnan(today.count)).all():
+            judged.append(counts.judge(state, today, ahead[rows], lines, calendar))
+        elif counted.any():
             theirs = state.rows(counted)
             their_lines = OrdersOf(orders, today.item[counted])
             judged.append(

@@ -9,7 +9,7 @@ from tracker.model.arrays import Flags, Floats, Rows
 QUARTER = 91  # days
 _REASONABLE = 2  # quarters
 _SEASON = 1.25  # a quarter with this much of the average quarter's demand is worth waiting for
-_TOLERANCE = 0.25  # of what is worth keeping; a forecast for half a year is no closer than that
+TOLERANCE = 0.25  # of what is worth keeping; a forecast for half a year is no closer than that
 DEAD_AFTER = 2 * QUARTER
 _DEAD_WHATEVER_THE_SEASON = 4 * QUARTER + 14
 
@@ -43,4 +43,4 @@ def excess(holding: Holding) -> tuple[Floats, Flags]:
     dead = idle >= np.where(busy.any(axis=1), _DEAD_WHATEVER_THE_SEASON, DEAD_AFTER)
     kept = np.maximum(np.where(dead, 0, np.maximum(needed, holding.ordinary)), holding.wanted)
     spare = holding.stock - kept
-    return np.where(spare > _TOLERANCE * kept, spare, 0), dead
+    return np.where(spare > TOLERANCE * kept, spare, 0), dead

@@ -6,7 +6,8 @@ from datetime import date
 
 from tracker.core.enums import Period
 from tracker.core.format import day, quantity
-from tracker.records import Alert, Update
+from tracker.notify.digest.news import Demand
+from tracker.records import Alert
 
 HEIGHT = 36  # pixels
 _MOST_BARS = 16
@@ -25,7 +26,7 @@ class Chart:
     caption: str
 
 
-def chart(alert: Alert, history: Sequence[Update], period: Period, today: date) -> Chart | None:
+def chart(alert: Alert, history: Sequence[Demand], period: Period, today: date) -> Chart | None:
     """A bar per recent update. It shows the rate, so that a late review makes no false peak."""
     updates = [update for update in history if update.c > 0][-_MOST_BARS:]
     rates = [max(update.quantity / update.c, 0) for update in updates]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tracker.core.enums import Period
 from tracker.notify.background import Backgrounds
-from tracker.records import Alert, OrderLine, Update
+from tracker.records import Alert, OrderLine
 
 
 class Doubt(NamedTuple):
@@ -16,6 +16,16 @@ class Doubt(NamedTuple):
     import_id: int
     file: str
     text: str
+
+
+class Demand(NamedTuple):
+    """An item's quantity over the c periods up to a date."""
+
+    item: str
+    location: str
+    date: date
+    quantity: float
+    c: float
 
 
 @dataclass(frozen=True)
@@ -33,7 +43,7 @@ class News:
     backgrounds: Backgrounds  # of all three
     doubts: Sequence[Doubt]
     order_list: Callable[[], Sequence[OrderLine]]  # both cost queries: call them only when needed
-    history: Callable[[Sequence[Alert]], Sequence[Update]]  # of all these alerts' items
+    history: Callable[[Sequence[Alert]], Sequence[Demand]]  # of all these alerts' items
 
     @property
     def is_worth_a_mail(self) -> bool:

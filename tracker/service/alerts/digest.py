@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
+from functools import partial
 
-from tracker.notify.digest.news import Doubt, News
+from tracker.model.periods import day_date
+from tracker.model.review import look
+from tracker.notify.digest.news import Demand, Doubt, News
 from tracker.notify.message import Message
-from tracker.records import Alert, Update
+from tracker.records import Alert
 from tracker.service.alerts.pace import Pace
 from tracker.service.alerts.reading import Reader, feed_of
-from tracker.service.reports import explain
 from tracker.service.site import Site
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.view import StoreView
@@ -113,10 +115,6 @@ def _compose(
     settings, connection = site.settings, reader.connection
     view = StoreView.of(connection, site, config)
 
-    def history(charted: Sequence[Alert]) -> list[Update]:
-        ids = [id_ for a in charted for id_ in items.tracked(connection, a.item, a.location)]
-        return explain.updates(view, ids)
-
     news = News(
         as_of=reader.today,
         period=settings.period,
@@ -128,7 +126,24 @@ def _compose(
         back_to_normal=over,
         backgrounds=reader.backgrounds,
         doubts=doubts,
-        order_list=lambda: in_order(view, listed) if listed else reorder.order_list(view),
-        history=history,
+        order_list=lambda: (
+            in_order(view, listed) if listed is not None else reorder.order_list(view)
+        ),
+        history=partial(_history, view),
     )
     return compose(news, settings.mail, settings.chat, site.now())
+
+
+def _history(view: StoreView, charted: Sequence[Alert]) -> list[Demand]:
+    connection, found = view.connection, []
+    ids = [id_ for a in charted for id_ in items.tracked(connection, a.item, a.location)]
+    for batch in view.batches(ids):
+        for part, inputs in view.replays(batch):
+            seen = look(inputs, view.replay_rules).observations
+            named = items.described(connection, part.heads.id.tolist())
+            columns = seen.item, seen.day, seen.quantity, seen.c
+            for row, day, quantity, c in zip(*(each.tolist() for each in columns), strict=True):
+                found.append(
+                    Demand(named[row].item, named[row].location, day_date(day), quantity, c)
+                )
+    return found

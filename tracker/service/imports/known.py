@@ -1,6 +1,6 @@
 """Answers a reader's questions from the store, and from the files read just before."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from tracker import ingest
 from tracker.core.text import match_key
@@ -30,7 +30,7 @@ class StoredKnowledge(ingest.Known):
             flags = layouts.flags_for(connection, signature)
         return ingest.Answers(signature, flags) if flags else None
 
-    def codes(self, scanned: Sequence[str]) -> dict[str, str]:
+    def codes(self, scanned: Iterable[str]) -> dict[str, str]:
         with self._site.database.reading() as connection:
             return barcodes.codes_of(connection, scanned)
 

@@ -15,9 +15,10 @@ from tracker.service.site import Site
 from tracker.service.state.view import open_view
 from tracker.service.stock import orders
 from tracker.store import alerts, items
+from tracker.store.ledger.facts import FactKey
 from tracker.store.orders import listing as order_lines
 from tracker.store.queries import paging
-from tracker.store.queries.paging import FactFilter, FactKey
+from tracker.store.queries.paging import FactFilter
 
 __all__ = ["FactFilter", "Page", "Review"]
 

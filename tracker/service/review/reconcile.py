@@ -1,8 +1,9 @@
 """Makes the stored alerts equal those that the ledger gives, keeping what people did with them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import compress, count
 
 import numpy as np
 
@@ -54,17 +55,26 @@ def reconcile(
     alerts.add(connection, new[::-1])
 
 
-def item_alerts(
+def reconcile_ids(
+    connection: Connection, stored: Sequence[int], found: Iterable[Found], review: ReviewRow
+) -> None:
+    """Reads the alerts anew, as people may have acted on them since they were compared."""
+    reconcile(connection, alerts.by_ids(connection, stored) if stored else (), found, review)
+
+
+def of_items(
     connection: Connection,
     part: ItemBatch,
     inputs: model.Inputs,
     outcome: model.Outcome,
     rules: Rules,
-    review: ReviewRow,
-) -> None:
-    """Reconciles everything since each item's previous update. A retired item's are left be."""
+) -> tuple[list[int], list[Found]]:
+    """The stored alerts' ids and the episodes that differ, since each item's previous update.
+
+    A retired item's are left be.
+    """
     ids, resumed_at = part.heads.id.tolist(), inputs.origin.last_update
-    row_of = {id_: row for row, id_ in enumerate(ids) if not part.heads.retired[row]}
+    row_of = dict(compress(zip(ids, count()), (~part.heads.retired).tolist()))
     stored = []
     standing: dict[AlertKind, list[tuple[int, Episode]]] = defaultdict(list)
     after = known_date(int(resumed_at.min()))
@@ -83,7 +93,16 @@ def item_alerts(
         for row, episode in unpack(of_kind[of_kind.resolved > resumed_at[of_kind.item]])
         if ids[row] in row_of
     ]
-    reconcile(connection, stored, found, review)
+    as_stored = {
+        (alert.subject, alert.episode): alert.id for alert in stored if not alert.withdrawn
+    }
+    same, differing = set(), []
+    for each in found:
+        if id_ := as_stored.pop(each, None):
+            same.add(id_)
+        else:
+            differing.append(each)
+    return [alert.id for alert in stored if alert.id not in same], differing
 
 
 def _overlap(alert: Stored, episode: Episode, seen_until: date) -> bool:

@@ -16,6 +16,8 @@ from tracker.service.alerts import digest
 from tracker.service.links import linking, renames
 from tracker.service.review import feed_alerts, plan, stock_alerts, update_range
 from tracker.service.review.due import data_ends, refuse_totals_too_long
+from tracker.service.review.ranges import Ranges
+from tracker.service.review.second_core import Cores
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff
 from tracker.service.state.model_config import ModelConfig
@@ -59,27 +61,27 @@ class _Outset:
 
 
 def review(site: Site, as_of: AsOf, *, rebuild: bool, mail: bool) -> ReviewResult:
-    config, counters = ModelConfig(site.settings), update_range.Counters()
+    config = ModelConfig(site.settings)
     # Joining takes no lock, or it would have to wait for the range that the other worker is on.
     with site.database.reading() as connection:
         outset = _size_up(connection, site, config, as_of, rebuild=rebuild)
-        current, ranges = outset.under_way, reviews.ranges_left(connection)
+        current = outset.under_way
     if current is None:
         with site.database.writing() as connection:
             outset = _size_up(connection, site, config, as_of, rebuild=rebuild)
             current = outset.under_way or _begin(connection, site, config, outset)
-            ranges = reviews.ranges_left(connection)
 
-    # First take what is free. Then wait on what others hold, in case one of them dies.
-    for wait in (False, True):
-        while (left := _advance_a_range(site, config, current, counters, wait=wait)) is not None:
-            site.progress("Reviewing", ranges - left, ranges)
-
-    with site.database.writing() as connection:
-        queued = _finish(connection, site, config, current, mail=mail and not outset.looks_back)
-        open_alerts = alerts.count(connection, alerts.is_open)
+    with Cores(site, config) as cores:
+        ranges = Ranges(site, config, current)
+        if not outset.under_way:
+            ranges.advance_ahead(cores)
+        ranges.advance_the_rest()
+        with site.database.writing() as connection:
+            view = StoreView.of(connection, site, config)
+            queued = _finish(view, current, cores, mail=mail and not outset.looks_back)
+            open_alerts = alerts.count(connection, alerts.is_open)
     return ReviewResult(
-        current.as_of, counters.updated, counters.replayed, open_alerts, queued, outset.notices
+        current.as_of, ranges.updated, ranges.replayed, open_alerts, queued, outset.notices
     )
 
 
@@ -159,26 +161,8 @@ def _stock_changes(stock: Stock, last: ReviewRow | None) -> list[str]:
     return [name for name, value in now if last and last.basis.get(name, value) != value]
 
 
-def _advance_a_range(
-    site: Site,
-    config: ModelConfig,
-    current: ReviewRow,
-    counters: update_range.Counters,
-    *,
-    wait: bool,
-) -> int | None:
-    """Returns how many ranges are left, or None if there was none to take."""
-    with site.database.writing(shared=True) as connection:
-        first_item = reviews.claim_range(connection, current.id, wait=wait)
-        if first_item is None:
-            return None
-        update_range.advance_range(connection, config, current, first_item, counters)
-        return reviews.ranges_left(connection)
-
-
-def _finish(
-    connection: Connection, site: Site, config: ModelConfig, current: ReviewRow, *, mail: bool
-) -> int:
+def _finish(view: StoreView, current: ReviewRow, cores: Cores, *, mail: bool) -> int:
+    connection, site, config = view.connection, view.site, view.config
     latest = reviews.latest(connection)
     if latest is None or (latest.id != current.id and not _settles(latest, current)):
         return 0  # a later review has taken over, and its worker will finish it
@@ -186,7 +170,7 @@ def _finish(
     if not latest.finished_at:
         feed_alerts.judge(connection, config, latest)
         renames.judge(connection, latest)
-        listed = stock_alerts.judge(StoreView.of(connection, site, config), latest)
+        listed = stock_alerts.judge(view, latest, cores)
         if latest.outdated:
             reviews.change(connection, latest.id, coverage_digest=None)
     queued = digest.queue_digest(connection, site, config, latest, listed) if mail else 0

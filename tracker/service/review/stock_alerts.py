@@ -1,35 +1,55 @@
 """One pass over the counted items, for all that a review draws from the day's forecast."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from tracker.core.text import match_key
-from tracker.model.arrays import ratio, totals
+from tracker.model.arrays import Ints, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
-from tracker.service.state.view import StoreView
-from tracker.service.stock import overstock, overstock_alerts
+from tracker.service.review.second_core import Cores
+from tracker.service.state.view import StoreView, in_chunks
+from tracker.service.stock import overstock, overstock_alerts, reorder_alerts
 from tracker.service.stock.line_figures import LineFigures, foreseeable_cover
-from tracker.service.stock.needs import Needs, needs_of
-from tracker.service.stock.reorder_alerts import ReorderAlerts
+from tracker.service.stock.needs import Needs, needs_of, stocked
 from tracker.store.orders import suppliers
 from tracker.store.state import stock, stock_figures
 from tracker.store.state.reviews import ReviewRow
 from tracker.store.state.stock_figures import StockFigures
 
 
-def judge(view: StoreView, review: ReviewRow) -> list[LineFigures]:
+class _Judged(NamedTuple):
+    reorder: reorder_alerts.Verdicts
+    listed: LineFigures
+    spare: overstock.Surplus
+    figures: StockFigures
+
+
+def judge(view: StoreView, review: ReviewRow, cores: Cores) -> list[LineFigures]:
     """Also stores the figures that alerts quote, and the order list, which it returns."""
-    reorder = ReorderAlerts(view, review)
+    saver = reorder_alerts.Saver(view.connection, review)
     listed, spare, figures = [], [], []
-    for needs in needs_of(view, None):
-        reorder.judge(needs)
-        listed.append(LineFigures.of(view, needs)[needs.listed])
-        spare.append(overstock.surplus(view, needs))
-        figures.append(_figures(view, needs))
-    reorder.save()
+    for judged in cores.map(partial(_judge, review), in_chunks(stocked(view))):
+        saver.take(judged.reorder)
+        listed.append(judged.listed)
+        spare.append(judged.spare)
+        figures.append(judged.figures)
+    saver.finish()
     stock.save_order_list(view.connection, [(each.item_id, each.days_of_cover) for each in listed])
     overstock_alerts.judge(view, review, spare)
     stock_figures.save(view.connection, figures)
     return listed
+
+
+def _judge(review: ReviewRow, view: StoreView, ids: Ints) -> _Judged:
+    [needs] = needs_of(view, ids.tolist())
+    return _Judged(
+        reorder_alerts.judge(view, review, needs),
+        LineFigures.of(view, needs)[needs.listed],
+        overstock.surplus(view, needs),
+        _figures(view, needs),
+    )
 
 
 def _figures(view: StoreView, needs: Needs) -> StockFigures:

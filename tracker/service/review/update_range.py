@@ -1,7 +1,7 @@
-"""A review's work on one range of items: read what is new, run the model, store the result."""
+"""A review's work on one range of items: read what is new, run the model, say what to store."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from tracker.service.review import reconcile
 from tracker.service.state.item_batch import Cutoff, ItemBatch
 from tracker.service.state.model_config import ModelConfig
 from tracker.store.database import Connection
+from tracker.store.deferred import DeferredWrites
 from tracker.store.ledger.facts import days_spanned
 from tracker.store.state import events, last_moves, order_lines, pending, states, stock
 from tracker.store.state.reviews import ReviewRow
@@ -24,41 +25,98 @@ ITEMS_PER_RANGE = 10_000  # stored pools are cut by it, so a new value needs a m
 
 
 @dataclass
-class Counters:
+class RangeUpdate:
+    """What a range comes to. It holds for as long as its review is not outdated."""
+
+    writes: DeferredWrites = field(default_factory=DeferredWrites)
     updated: int = 0
     replayed: int = 0
 
 
-def advance_range(
-    connection: Connection,
-    config: ModelConfig,
-    review: ReviewRow,
-    first_item: int,
-    counters: Counters,
-) -> None:
-    cutoff = Cutoff(review.as_of, review.sales_until)
-    ids = np.arange(first_item, first_item + ITEMS_PER_RANGE)
-    everyone = ItemBatch.load(connection, config, cutoff, ids)
-    work = []
-    for method, uses in everyone.by_method():
-        batch = everyone[uses]
-        stale = _stale(batch, method)
-        work.append((method, batch, stale, stale | _has_news(batch)))
-    if not any(due.any() for *_, due in work):
-        return
+def ids_from(first_item: int) -> range:
+    return range(first_item, first_item + ITEMS_PER_RANGE)
 
-    pools = {}
-    for method, batch, stale, due in work:
-        had_state = batch.heads.last_update > LONG_AGO
-        counters.replayed += int((stale & had_state).sum())
+
+def work_out(
+    connection: Connection, config: ModelConfig, review: ReviewRow, ids: range
+) -> RangeUpdate:
+    """It only reads."""
+    cutoff = Cutoff(review.as_of, review.sales_until)
+    everyone = ItemBatch.load(connection, config, cutoff, np.arange(ids.start, ids.stop))
+    work = _Work(connection, review, everyone.heads)
+    batches = {method: everyone[uses] for method, uses in everyone.by_method()}
+    shares = {method: work.advance(batch, method) for method, batch in batches.items()}
+    if work.changed.any():
+        pools = {}
+        for method, batch in batches.items():
+            resting = batch[~work.changed[work.rows(batch)] & (batch.heads.last_update > LONG_AGO)]
+            theirs = config.rules(method).forecast_model.pool(resting.forecast(connection, method))
+            pools[config.rules_id(method)] = states.add_up([theirs, *shares[method]])
+        work.update.writes.add(states.save_pools, ids.start, pools)
+    return work.update
+
+
+class _Work:
+    def __init__(self, connection: Connection, review: ReviewRow, stored: states.Heads) -> None:
+        self._connection, self._review, self._stored = connection, review, stored
+        self.update = RangeUpdate()
+        self.changed = np.zeros(len(stored), np.bool_)  # the items whose state is not as stored
+
+    def rows(self, batch: ItemBatch) -> Ints:
+        return self._stored.id.searchsorted(batch.heads.id)
+
+    def advance(self, batch: ItemBatch, method: Method) -> list[Floats]:
+        """Returns the updated items' shares of the pool."""
+        stale = _stale(batch, method)
+        self.update.replayed += int((stale & (batch.heads.last_update > LONG_AGO)).sum())
         afresh = stale | batch.heads.provisional
-        states.forget(connection, batch.heads.id[afresh])
-        resting = batch[had_state & ~due]
-        forecast_model = config.rules(method).forecast_model
-        shares = [forecast_model.pool(resting.state(connection, method).forecast)]
-        shares += _advance(connection, batch.from_nothing(afresh)[due], method, review, counters)
-        pools[config.rules_id(method)] = states.add_up(shares)
-    states.save_pools(connection, first_item, pools)
+        self._forget(batch[afresh])
+        return list(self._advance(batch.from_nothing(afresh)[stale | _has_news(batch)], method))
+
+    def _forget(self, batch: ItemBatch) -> None:
+        self.update.writes.add(states.forget, batch.heads.id)
+        self.changed[self.rows(batch)] = True
+
+    def _advance(self, batch: ItemBatch, method: Method) -> Iterator[Floats]:
+        connection, writes, rules = self._connection, self.update.writes, batch.config.rules(method)
+        for part in batch.parts():
+            inputs, line_ids = part.inputs(connection, method)
+            observed, ids = model.look(inputs, rules), part.heads.id
+            if (revised := observed.revised).any():
+                self._forget(part[revised])
+                for again in (part[~revised], part[revised].from_nothing()):
+                    yield from self._advance(again, method)
+                continue
+            updated = np.bincount(observed.observations.item, minlength=len(part)) > 0
+            part.recall(connection, method, inputs.state, whole=updated)
+            outcome = model.advance(inputs, observed, rules)
+            self._save_demand(part, method, inputs, outcome)
+            _save_stock(writes, ids, part.config.rules_id(method), inputs, outcome)
+            _save_lines(writes, line_ids, inputs, outcome)
+            writes.add(last_moves.save, *last_moves.changes(connection, ids, inputs, outcome))
+            writes.add(events.add_effects, ids, part.heads.last_update == LONG_AGO, outcome.effects)
+            news = reconcile.of_items(connection, part, inputs, outcome, rules)
+            writes.add(reconcile.reconcile_ids, *news, self._review)
+            yield rules.forecast_model.pool(inputs.state.forecast.rows(updated))
+
+    def _save_demand(
+        self, part: ItemBatch, method: Method, inputs: model.Inputs, outcome: model.Outcome
+    ) -> None:
+        ids, rows, trace = part.heads.id, self.rows(part), outcome.trace
+        updated = trace.item[ends(trace.item)]
+        self.update.updated += len(updated)
+        self.changed[rows[updated]] = True
+        self.update.writes.add(
+            states.save,
+            ids[updated],
+            [each if len(updated) == len(ids) else each[updated] for each in inputs.state.parts],
+            trace.verdicts.cusum[ends(trace.item)],
+            part.coverage_checksum(outcome.last_update)[updated],
+            part.config.rules_id(method),
+        )
+        days = _still_pending(self._connection, inputs, outcome)
+        moved = days != self._stored.pending[rows]
+        self.update.writes.add(states.set_pending, ids[moved], days[moved])
 
 
 def _stale(batch: ItemBatch, method: Method) -> Flags:
@@ -81,55 +139,6 @@ def _has_news(batch: ItemBatch) -> Flags:
     return period_ended | batch.has(*DAILY_KINDS) | batch.heads.provisional
 
 
-def _advance(
-    connection: Connection, batch: ItemBatch, method: Method, review: ReviewRow, counters: Counters
-) -> Iterator[Floats]:
-    """Yields the items' shares of the pool."""
-    rules = batch.config.rules(method)
-    for part in batch.parts():
-        inputs, line_ids = part.inputs(connection, method)
-        observed = model.look(inputs, rules)
-        if (revised := observed.revised).any():
-            states.forget(connection, part.heads.id[revised])
-            for again in (part[~revised], part[revised].from_nothing()):
-                yield from _advance(connection, again, method, review, counters)
-            continue
-        outcome = model.advance(inputs, observed, rules)
-        _save_demand(connection, part, method, inputs, outcome, counters)
-        _save_stock(connection, part.heads.id, line_ids, inputs, outcome)
-        last_moves.update(connection, part.heads.id, inputs, outcome)
-        afresh = inputs.origin.last_update == LONG_AGO
-        events.add_effects(connection, part.heads.id, afresh, outcome.effects)
-        reconcile.item_alerts(connection, part, inputs, outcome, rules, review)
-        known = outcome.last_update > LONG_AGO
-        yield rules.forecast_model.pool(inputs.state.forecast.rows(known))
-
-
-def _save_demand(
-    connection: Connection,
-    part: ItemBatch,
-    method: Method,
-    inputs: model.Inputs,
-    outcome: model.Outcome,
-    counters: Counters,
-) -> None:
-    ids = part.heads.id
-    last_update, trace = outcome.last_update, outcome.trace
-
-    updated = trace.item[ends(trace.item)]
-    counters.updated += len(updated)
-    states.save(
-        connection,
-        ids[updated],
-        inputs.state.smoothing.rows(updated),
-        trace.verdicts.cusum[ends(trace.item)],
-        (inputs.state.numbers[row] for row in updated.tolist()),
-        part.coverage_checksum(last_update)[updated],
-        part.config.rules_id(method),
-    )
-    states.set_pending(connection, ids, _still_pending(connection, inputs, outcome))
-
-
 def _still_pending(connection: Connection, inputs: model.Inputs, outcome: model.Outcome) -> Ints:
     daily = outcome.observed.daily
     unread = daily.first_day(daily.day > outcome.last_update[daily.item])
@@ -140,7 +149,7 @@ def _still_pending(connection: Connection, inputs: model.Inputs, outcome: model.
 
 
 def _save_stock(
-    connection: Connection, ids: Ints, line_ids: Ints, inputs: model.Inputs, outcome: model.Outcome
+    writes: DeferredWrites, ids: Ints, rules_id: int, inputs: model.Inputs, outcome: model.Outcome
 ) -> None:
     observed, kept, last_update = outcome.observed, inputs.keeps_books, outcome.last_update
     if not kept.any():
@@ -148,19 +157,22 @@ def _save_stock(
     level = inputs.state.smoothing["level"]
     now = shelves(observed.moves, observed.books, level, last_update, backorders=inputs.backorders)
     found, has_stray = observed.origin[kept], model.has_stray(inputs.origin, observed.origin)[kept]
-    source = np.where(found.first_usage < NEVER, DemandSource.USAGE, DemandSource.COUNTS)
-    source = np.where(found.first_sale < NEVER, DemandSource.SALES, source)
-    sources = [str(name) if stray else None for name, stray in zip(source, has_stray, strict=True)]
-    stock.save(
-        connection,
-        ids[kept],
-        now,
-        observed.carried_at(last_update),
-        sources,
-        observed.provisional[kept],
-    )
+    sources = np.full(len(found), None)
+    sources[has_stray] = DemandSource.COUNTS.value
+    sources[has_stray & (found.first_usage < NEVER)] = DemandSource.USAGE.value
+    sources[has_stray & (found.first_sale < NEVER)] = DemandSource.SALES.value
+    writes.add(stock.save, ids[kept], now, sources.tolist(), observed.provisional[kept])
+    books = observed.carried_at(last_update)
+    moved = (books != inputs.carried[kept]).any(axis=1)
+    writes.add(stock.save_carried, ids[kept][moved], rules_id, books[moved])
+
+
+def _save_lines(
+    writes: DeferredWrites, line_ids: Ints, inputs: model.Inputs, outcome: model.Outcome
+) -> None:
+    observed, last_update = outcome.observed, outcome.last_update
     today, carried = (
         states_at(inputs.lines, observed.fills, days)
-        for days in (np.full(len(ids), inputs.as_of), last_update)
+        for days in (np.full_like(last_update, inputs.as_of), last_update)
     )
-    order_lines.save(connection, line_ids, inputs.lines, observed.arrived, today, carried)
+    writes.add(order_lines.save, line_ids, inputs.lines, observed.arrived, today, carried)

@@ -42,7 +42,7 @@ def forecast_groups(view: StoreView, batch: ItemBatch) -> Iterator[ForecastGroup
         rules_id = view.config.rules_id(method)
         rows = np.flatnonzero(uses & (batch.heads.rules_id == rules_id))
         if len(rows):
-            state = batch[rows].state(view.connection, method).forecast
+            state = batch[rows].forecast(view.connection, method)
             kin = kin_of(view, batch.heads.id[rows], state) if method is Method.AUTO else None
             yield ForecastGroup(
                 rows,

@@ -17,6 +17,7 @@ from tracker.model.demand.events import looks_back_to
 from tracker.model.demand.linked_facts import joined, passed_on
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.review import CARRIED_WIDTH, Inputs
+from tracker.model.state import StateArrays
 from tracker.model.update import State
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.stock.terms import lead_times
@@ -151,7 +152,7 @@ class ItemBatch:
     def inputs(
         self, connection: Connection, method: Method, last_import: int | None = None
     ) -> tuple[Inputs, Ints]:
-        """Also gives the ids of the order lines. Facts of imports after the last are left out."""
+        """With a blank state, and the ids of the order lines. Later imports are left out."""
         heads, members, settings = self.heads, self.members, self.config.settings
         as_of, resumed_at = day_number(self.cutoff.as_of), heads.last_update
         keeps_books = self.has(*DAILY_KINDS)
@@ -162,13 +163,13 @@ class ItemBatch:
         lead_days = self._stated_lead_times(connection)
         lines, line_ids, order_ids = order_lines.load(connection, stocked, resumed_at, lead_days)
         named, marks = order_lines.receipts(connection, stocked, resumed_at, lines, order_ids)
-        resumed = keeps_books & (resumed_at > LONG_AGO)
+        resumed, rules_id = keeps_books & (resumed_at > LONG_AGO), self.config.rules_id(method)
         events_after = looks_back_to(resumed_at, self.first_days.min(axis=1))
         new = [each.id for each in new_items.starts(connection, heads.id.tolist())]
         supplies = Kind.ORDERS, Kind.OPEN_ORDERS, Kind.RECEIPTS
         return Inputs(
-            state=self.state(connection, method),
-            carried=stock.carried(connection, heads.id, resumed, CARRIED_WIDTH),
+            state=State.blank(self.config.rules(method), len(self)),
+            carried=stock.carried(connection, heads.id, rules_id, resumed, CARRIED_WIDTH),
             keeps_books=keeps_books,
             origin=Origin(
                 last_update=resumed_at,
@@ -221,11 +222,17 @@ class ItemBatch:
             days[orders] = lead_times(own, stated, self.config.settings.stock).days
         return days
 
-    def state(self, connection: Connection, method: Method) -> State:
-        """The stored state of the items that have one, and a blank one for the others."""
-        rules, stored = self.config.rules(method), self.heads.last_update > LONG_AGO
-        numbers = states.load_memories(connection, self.heads.id, stored, rules.width)
-        return State.over(rules, numbers)
+    def recall(self, connection: Connection, method: Method, state: State, whole: Flags) -> None:
+        """Fills in the stored states. Of the items not marked `whole`, only the level's part."""
+        stored, rules_id = self.heads.last_update > LONG_AGO, self.config.rules_id(method)
+        states.recall(connection, self.heads.id, rules_id, state, level=stored, rest=stored & whole)
+
+    def forecast(self, connection: Connection, method: Method) -> StateArrays:
+        """What the forecaster remembers of the items, which must all have a state."""
+        shapes = self.config.rules(method).forecast_model.shapes
+        return states.load_forecasts(
+            connection, self.heads.id, self.config.rules_id(method), shapes
+        )
 
 
 def _labels_from(members: Members, member: Ints, first_day: Ints) -> Ints:

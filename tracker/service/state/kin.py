@@ -7,7 +7,6 @@ import numpy as np
 from tracker.core.enums import Method
 from tracker.model.arrays import Floats, Ints
 from tracker.model.state import StateArrays
-from tracker.model.update import State
 from tracker.service.state.view import StoreView
 from tracker.store.state import kin, states
 
@@ -40,8 +39,11 @@ def kin_of(view: StoreView, ids: Ints, own: StateArrays) -> Floats | None:
 
 
 def _families(view: StoreView, tie: kin.Tie, ids: Ints) -> dict[str, _Family]:
-    rules, found = view.config.rules(Method.AUTO), {}
-    every = kin.families(view.connection, tie, ids, view.config.rules_id(Method.AUTO))
+    model, rules_id = (
+        view.config.rules(Method.AUTO).forecast_model,
+        view.config.rules_id(Method.AUTO),
+    )
+    every, found = kin.families(view.connection, tie, ids, rules_id), {}
     waiting = [(name, members[:MOST_KIN]) for name, members in every.items() if len(members) > 1]
     while waiting:
         some, members = [], list[int]()
@@ -49,9 +51,8 @@ def _families(view: StoreView, tie: kin.Tie, ids: Ints) -> dict[str, _Family]:
             some.append(waiting.pop())
             members += some[-1][1]
         loaded = np.sort(members)
-        stored = np.ones(len(loaded), np.bool_)
-        numbers = states.load_memories(view.connection, loaded, stored, rules.width)
-        shares = rules.forecast_model.kin_shares(State.over(rules, numbers).forecast)
+        remembered = states.load_forecasts(view.connection, loaded, rules_id, model.shapes)
+        shares = model.kin_shares(remembered)
         for name, own in some:
             found[name] = _Family(shares[loaded.searchsorted(own)].sum(axis=0), own[-1])
     return found

@@ -14,7 +14,7 @@ from tracker.model.update import Rules
 from tracker.settings import Settings
 
 # Raise it when a release changes what a stored state means. Every state is then rebuilt.
-_ARITHMETIC = 1
+_ARITHMETIC = 2
 
 _STATE_DEPENDS_ON: dict[str, Any] = {
     "period": True,

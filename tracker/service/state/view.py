@@ -9,6 +9,7 @@ import numpy as np
 
 from tracker.core.enums import Method
 from tracker.model import review as model
+from tracker.model.arrays import Ints, starts
 from tracker.model.periods import day_number
 from tracker.model.update import Rules
 from tracker.service.catalogue import unknown_item
@@ -19,7 +20,7 @@ from tracker.store import items
 from tracker.store.database import Connection
 from tracker.store.state import reviews
 
-_ITEMS_AT_ONCE = 10_000
+ITEMS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,7 @@ class StoreView:
         return ids
 
     def batches(self, ids: Sequence[int]) -> Iterator[ItemBatch]:
-        ascending = np.unique(np.array(ids, dtype=np.int64))
-        for start in range(0, len(ascending), _ITEMS_AT_ONCE):
-            chunk = ascending[start : start + _ITEMS_AT_ONCE]
+        for chunk in in_chunks(ids):
             yield ItemBatch.load(self.connection, self.config, self.cutoff, chunk)
 
     @property
@@ -70,6 +69,13 @@ class StoreView:
         """The items from their first facts on, for the review's own code to run again."""
         for part in batch.from_nothing().parts():
             yield part, part.inputs(self.connection, Method.SES, self.last_import)[0]
+
+
+def in_chunks(ids: Sequence[int]) -> list[Ints]:
+    """Ascending, and few enough in each to be worked on at once."""
+    ascending = np.sort(np.array(ids, dtype=np.int64))
+    ascending = ascending[starts(ascending)]
+    return [ascending[n : n + ITEMS_AT_ONCE] for n in range(0, len(ascending), ITEMS_AT_ONCE)]
 
 
 @contextmanager

@@ -72,21 +72,29 @@ class Needs:
 
 
 def needs_of(view: StoreView, ids: Sequence[int] | None, *, now: bool = False) -> Iterator[Needs]:
-    """By default, of all that are counted or new. With `now`, today is every item's order day."""
-    connection, as_of, site = view.connection, view.cutoff.as_of, view.config.settings.stock
-    today = day_number(view.cutoff.sales_until) + 1
-    calendar = OrderCalendar(
-        suppliers=supplier_terms.with_learned(connection, as_of),
-        order_dates=suppliers.order_dates(connection, as_of),
-        site_interval=site.order_every_days,
+    """By default, of all that are `stocked`. With `now`, today is every item's order day."""
+    if "order calendar" not in view.memo:
+        view.memo["order calendar"] = _order_calendar(view)
+    for batch in view.batches(stocked(view) if ids is None else ids):
+        yield _needs(view, batch, view.memo["order calendar"], now=now)
+
+
+def stocked(view: StoreView) -> list[int]:
+    """The ids of the items that are counted or new."""
+    counted: list[int] = stock.counted_items(view.connection).tolist()
+    return counted + new_items.standing_alone(view.connection)
+
+
+def _order_calendar(view: StoreView) -> OrderCalendar:
+    as_of, today = view.cutoff.as_of, day_number(view.cutoff.sales_until) + 1
+    return OrderCalendar(
+        suppliers=supplier_terms.with_learned(view.connection, as_of),
+        order_dates=suppliers.order_dates(view.connection, as_of),
+        site_interval=view.config.settings.stock.order_every_days,
         calendar=view.config.calendar,
         today=today,
         list_day=today if today == day_number(view.site.today()) else view.as_of,
     )
-    if ids is None:
-        ids = stock.counted_items(connection).tolist() + new_items.standing_alone(connection)
-    for batch in view.batches(ids):
-        yield _needs(view, batch, calendar, now=now)
 
 
 def _needs(view: StoreView, batch: ItemBatch, calendar: OrderCalendar, *, now: bool) -> Needs:

@@ -9,7 +9,7 @@ from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.model.arrays import Flags, Floats, Ints, Rows
 from tracker.model.periods import LONG_AGO, known_date
-from tracker.model.stock.excess import DEAD_AFTER, QUARTER, Holding, excess
+from tracker.model.stock.excess import DEAD_AFTER, QUARTER, TOLERANCE, Holding, excess
 from tracker.records import Overstock
 from tracker.service.state.view import StoreView
 from tracker.service.stock.line_figures import foreseeable_cover
@@ -60,7 +60,7 @@ def surplus(view: StoreView, needs: Needs) -> Surplus:
     wanted = np.nan_to_num(np.fmax(own.max_stock, own.min_stock) + lot)
     age = view.as_of - np.minimum.reduce([*map(batch.first, (Kind.SALES, Kind.USAGE, Kind.COUNTS))])
     # Most items hold no more than the order list brought in.
-    suspect = (stock > ordinary) & (age >= _NEW_FOR) & (moves.day > LONG_AGO)
+    suspect = (stock - ordinary > TOLERANCE * ordinary) & (age >= _NEW_FOR) & (moves.day > LONG_AGO)
     suspect |= (stock > 0) & (idle_days >= DEAD_AFTER)
     suspect &= ~batch.heads.retired & (needs.quantity == 0)
 

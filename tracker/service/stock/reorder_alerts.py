@@ -1,5 +1,6 @@
 """`reorder` alerts. They rest on the day's forecast, so past ones are never worked out again."""
 
+from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.fact_kinds import Kind
-from tracker.model.arrays import Flags, Ints, ratio
+from tracker.model.arrays import Flags, Floats, Ints, ratio
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.review import look
 from tracker.model.stock.ordering import day_crossed
@@ -17,6 +18,7 @@ from tracker.service.stock.needs import Needs
 from tracker.store import alerts
 from tracker.store.alerts import Episode, Subject
 from tracker.store.arrays import date_objects, numbers
+from tracker.store.database import Connection
 from tracker.store.state import low_stock, order_lines
 from tracker.store.state.reviews import ReviewRow
 
@@ -25,65 +27,79 @@ _HYSTERESIS = 1.5
 _SURE_ENOUGH_DAYS = 2
 
 
-class ReorderAlerts:
-    """Judges one batch of items after another, and then stores them all."""
+@dataclass(frozen=True)
+class Verdicts:
+    """On one batch of items."""
 
-    def __init__(self, view: StoreView, review: ReviewRow) -> None:
-        self._view, self._review = view, review
-        self._standing = low_stock.standing(view.connection, review.as_of)
-        self._unchanged: list[int] = []  # the ids of those that merely go on
-        self._ends: dict[int | None, date] = {}  # by item
-        self._found: list[Found] = []
+    going_on: Ints  # the ids of the alerts that merely go on
+    counted: Ints  # and their new figures
+    figures: Floats
+    ends: dict[int | None, date]  # by item
+    new: list[Found]
 
-    def judge(self, needs: Needs) -> None:
-        view, review, ids = self._view, self._review, needs.batch.heads.id
-        before = self._standing[np.isin(self._standing.item_id, ids)]
-        rows = ids.searchsorted(before.item_id)
-        was_low, position_then = np.zeros(len(ids), np.bool_), np.full(len(ids), np.nan)
-        opened, alert_id = np.full(len(ids), NEVER), np.zeros(len(ids), np.int64)
-        was_low[rows], position_then[rows] = True, before.position
-        opened[rows], alert_id[rows] = before.opened, before.alert_id
 
-        position, point = needs.position, needs.reorder_point
-        lingers = (position <= position_then) & (position <= _HYSTERESIS * point) & (point > 0)
-        low = needs.listed | (lingers & np.isnan(needs.own.min_stock) & (needs.days.wait == 0))
-        # Left open, an alert that has been answered would keep the next order out of the mail.
-        ordered = _ordered_meanwhile(view, review, needs)
-        answered = needs.listed & (ordered >= opened)
-        days = view.config.calendar.days_in(view.config.calendar.period_of(view.as_of))
-        figures = np.array([position, point, np.nan_to_num(needs.daily_demand) * days])
-        counted = needs.shelves.counted
+def judge(view: StoreView, review: ReviewRow, needs: Needs) -> Verdicts:
+    ids = needs.batch.heads.id
+    before = low_stock.standing(view.connection, ids, review.as_of)
+    rows = ids.searchsorted(before.item_id)
+    was_low, position_then = np.zeros(len(ids), np.bool_), np.full(len(ids), np.nan)
+    opened, alert_id = np.full(len(ids), NEVER), np.zeros(len(ids), np.int64)
+    was_low[rows], position_then[rows] = True, before.position
+    opened[rows], alert_id[rows] = before.opened, before.alert_id
 
-        same = was_low & low & ~answered
-        low_stock.refresh(view.connection, alert_id[same], counted[same], figures[:, same])
-        self._unchanged += alert_id[same].tolist()
+    position, point = needs.position, needs.reorder_point
+    lingers = (position <= position_then) & (position <= _HYSTERESIS * point) & (point > 0)
+    low = needs.listed | (lingers & np.isnan(needs.own.min_stock) & (needs.days.wait == 0))
+    # Left open, an alert that has been answered would keep the next order out of the mail.
+    ordered = _ordered_meanwhile(view, review, needs)
+    answered = needs.listed & (ordered >= opened)
+    days = view.config.calendar.days_in(view.config.calendar.period_of(view.as_of))
+    figures = np.array([position, point, np.nan_to_num(needs.daily_demand) * days])
+    counted = needs.shelves.counted
 
-        crossed = _days_crossed(view, review, needs, low != was_low)
-        ends = np.where(answered, ordered, np.where(crossed > opened, crossed, view.as_of))
-        over, new = was_low & ~same, low & ~same
-        self._ends.update(zip(ids[over].tolist(), date_objects(ends[over]), strict=True))
-        begins = date_objects(np.where(answered, view.as_of, crossed)[new])
-        episodes = map(
-            Episode,
-            begins,
-            repeat(None),
-            date_objects(counted[new]),
-            *map(numbers, figures[:, new]),
-        )
-        subjects = (Subject(AlertKind.REORDER.value, id_) for id_ in ids[new].tolist())
-        self._found += zip(subjects, episodes, strict=True)
+    same = was_low & low & ~answered
+    over, new = was_low & ~same, low & ~same
+    crossed = _days_crossed(view, review, needs, low != was_low)
+    ends = np.where(answered, ordered, np.where(crossed > opened, crossed, view.as_of))
+    begins = date_objects(np.where(answered, view.as_of, crossed)[new])
+    episodes = map(
+        Episode, begins, repeat(None), date_objects(counted[new]), *map(numbers, figures[:, new])
+    )
+    subjects = (Subject(AlertKind.REORDER.value, id_) for id_ in ids[new].tolist())
+    return Verdicts(
+        going_on=alert_id[same],
+        counted=counted[same],
+        figures=figures[:, same],
+        ends=dict(zip(ids[over].tolist(), date_objects(ends[over]), strict=True)),
+        new=list(zip(subjects, episodes, strict=True)),
+    )
 
-    def save(self) -> None:
-        connection = self._view.connection
+
+class Saver:
+    """Takes the verdicts on one batch after another, and in the end closes and opens alerts."""
+
+    def __init__(self, connection: Connection, review: ReviewRow) -> None:
+        self._connection, self._review = connection, review
+        self._going_on: list[int] = []
+        self._ends: dict[int | None, date] = {}
+        self._new: list[Found] = []
+
+    def take(self, verdicts: Verdicts) -> None:
+        low_stock.refresh(self._connection, verdicts.going_on, verdicts.counted, verdicts.figures)
+        self._going_on += verdicts.going_on.tolist()
+        self._ends |= verdicts.ends
+        self._new += verdicts.new
+
+    def finish(self) -> None:
         may_return = alerts.is_open | ~alerts.is_real
-        others = ~alerts.with_ids(connection, self._unchanged)
-        stored = alerts.of_kind(connection, AlertKind.REORDER, may_return, others)
+        others = ~alerts.with_ids(self._connection, self._going_on)
+        stored = alerts.of_kind(self._connection, AlertKind.REORDER, may_return, others)
         over = [
             (alert.subject, alert.episode._replace(resolved=self._ends[alert.subject.item_id]))
             for alert in stored
             if alert.subject.item_id in self._ends and not alert.withdrawn
         ]
-        reconcile(connection, stored, over + self._found, self._review)
+        reconcile(self._connection, stored, over + self._new, self._review)
 
 
 def _ordered_meanwhile(view: StoreView, review: ReviewRow, needs: Needs) -> Ints:

@@ -1,5 +1,6 @@
 """Reads the facts of some items as arrays, each item from a day of its own."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ from tracker.model.demand.daily_facts import KIND_CODES, Facts
 from tracker.model.periods import LONG_AGO, day_date, day_number
 from tracker.store import bulk
 from tracker.store.arrays import day_of, day_or, fetch, fetch_whole, whole
-from tracker.store.ledger import imports
+from tracker.store.ledger import imports, repeats
 from tracker.store.ledger.facts import days_spanned
 from tracker.store.ledger.totals import FACT_KEY, Total, combine
 from tracker.store.tables.ledger import entries, facts
@@ -44,6 +45,7 @@ def read(
                 parts.append(_replaced_since(connection, last_import, days, wanted))
                 wanted &= facts.c.import_id <= last_import
             parts += _in_force(connection, days, wanted)
+            parts += _repeated(connection, ids[first_days < end], start, end, last_import)
     item_id, day, feed_id, quantity, since = np.concatenate(parts, axis=1)
     item = ids.searchsorted(item_id).clip(max=len(ids) - 1)
     found = Facts(item, whole(day), kinds(connection)[whole(feed_id)], quantity, whole(since))
@@ -65,6 +67,16 @@ def these(connection: Connection, column: ColumnElement[int], ids: Ints) -> Colu
     return bulk.among(connection, column, ids.tolist())
 
 
+def exactly(connection: Connection, column: ColumnElement[int], ids: Ints) -> ColumnElement[bool]:
+    """Matches the ascending `ids` and no others. A range with few holes is quicker than a list."""
+    if not len(ids) or ids[-1] - ids[0] >= 1.25 * len(ids):
+        return bulk.among(connection, column, ids.tolist())
+    holes = np.setdiff1d(np.arange(ids[0], ids[-1]), ids, assume_unique=True)
+    return column.between(int(ids[0]), int(ids[-1])) & ~bulk.among(
+        connection, column, holes.tolist()
+    )
+
+
 def _in_force(connection: Connection, *which: ColumnElement[bool]) -> list[Floats]:
     """Item, day, feed, quantity and start. Nearly all are whole, and so are quicker to fetch."""
     quantity, since = facts.c["quantity", "since"]
@@ -72,9 +84,30 @@ def _in_force(connection: Connection, *which: ColumnElement[bool]) -> list[Float
     if connection.dialect.name != "sqlite":
         return [fetch(connection, keys.add_columns(quantity, day_or(connection, since, LONG_AGO)))]
     is_plain = (quantity == quantity.cast(Integer)) & since.is_(None)
-    plain = fetch_whole(connection, keys.add_columns(quantity.cast(Integer)).where(is_plain))
+    *plain, were_plain = fetch_whole(connection, keys.add_columns(quantity.cast(Integer), is_plain))
+    found = np.vstack([*plain, np.full(len(were_plain), float(LONG_AGO))])
+    if were_plain.all():
+        return [found]
     rest = keys.add_columns(quantity, day_or(connection, since, LONG_AGO)).where(~is_plain)
-    return [np.vstack([plain, np.full(plain.shape[1], float(LONG_AGO))]), fetch(connection, rest)]
+    return [found[:, were_plain > 0], fetch(connection, rest)]
+
+
+def _repeated(
+    connection: Connection, ids: Ints, start: int, end: int, last_import: int | None
+) -> Iterator[Floats]:
+    """Packed counts, in the same columns."""
+    days = repeats.between(day_date(start), day_date(end - 1))
+    is_wanted = np.zeros(ids[-1] + 2, np.bool_)
+    is_wanted[ids] = True
+    for block in repeats.blocks(connection, days, repeats.spanning(int(ids[0]), int(ids[-1]))):
+        if last_import is None or block.import_id <= last_import:
+            item_id, quantity = np.asarray(block.item_ids), np.asarray(block.quantities)
+            own = is_wanted.take(item_id, mode="clip")
+            part = np.empty((5, np.count_nonzero(own)))
+            columns = item_id[own], day_number(block.date), block.feed_id, quantity[own], LONG_AGO
+            for row, column in zip(part, columns, strict=True):
+                row[:] = column
+            yield part
 
 
 def _replaced_since(

@@ -42,7 +42,10 @@ def held(
     item_ids: Sequence[int] | None = None,
     import_id: int | None = None,
 ) -> list[Held]:
-    """Each day is sought by itself, so that a few items cost little among many."""
+    """Each day is sought by itself, so that a few items cost little among many.
+
+    Of large snapshots, it has only the counts that changed.
+    """
     each_day = [days[0] + timedelta(n) for n in range((days[1] - days[0]).days + 1)]
     query = (
         select(*facts.c["item_id", "date", "quantity", "since", "import_id"])

@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
@@ -11,10 +12,12 @@ from sqlalchemy import Connection, exists, select
 
 from tracker.core.fact_kinds import Kind
 from tracker.store import bulk
+from tracker.store.ledger import repeats
 from tracker.store.state import pending
 from tracker.store.tables.ledger import entries, facts, feeds, item_feeds
 
 FACT_KEY = ("date", "item_id", "feed_id")
+_HIGHEST_ID = 2**31 - 1
 
 
 class Total(NamedTuple):
@@ -42,9 +45,15 @@ class TotalsWriter:
         query = select(facts.c.item_id, facts.c.quantity, facts.c.since).where(
             facts.c.date == day, facts.c.feed_id == self.feed_id
         )
-        if item_ids:
-            query = query.where(facts.c.item_id.between(min(item_ids), max(item_ids)))
-        return {row[0]: Total(row[1], row[2]) for row in self.connection.execute(query)}
+        lowest, highest = min(item_ids, default=1), max(item_ids, default=_HIGHEST_ID)
+        rows = self.connection.execute(query.where(facts.c.item_id.between(lowest, highest)))
+        found = {row[0]: Total(row[1], row[2]) for row in rows}
+        if self._kind == Kind.COUNTS:
+            wanted = repeats.between(day, day), repeats.spanning(lowest, highest)
+            for block in repeats.blocks(self.connection, *wanted):
+                if block.feed_id == self.feed_id:
+                    found |= {id_: Total(count, None) for id_, count in block.counts()}
+        return found
 
     def write(
         self,
@@ -53,13 +62,12 @@ class TotalsWriter:
         quantities: Sequence[float],
         since: Sequence[date | None] | None = None,
     ) -> None:
-        changed = item_ids
-        if held := self.held(day, item_ids):
+        changed, held = item_ids, self.held(day, item_ids)
+        if not held.keys().isdisjoint(item_ids):
             totals = map(Total, quantities, since or repeat(None))
             changed = self._merge(day, dict(zip(item_ids, totals, strict=True)), held)
         else:
-            bulk.insert(self.connection, facts, self._columns(day, item_ids, quantities, since))
-            self.written += len(item_ids)
+            self._add(day, item_ids, quantities, since)
         self._changes.append((day, array("i", changed)))
         if since or any(total.since for total in held.values()):
             given = dict(zip(item_ids, since or repeat(None), strict=False))
@@ -76,18 +84,30 @@ class TotalsWriter:
         first_change: dict[int, str] = {}
         for day, changed in sorted(self._changes, reverse=True):
             first_change.update(zip(changed, repeat(day.isoformat())))
-        if self._starts and holds_sales(self.connection, self.feed_id):
+        if self._starts and self._kind == Kind.SALES:
             for id_, start in self._starts.items():
                 first_change[id_] = min(first_change[id_], start.isoformat())
         ids = sorted(first_change)
         days = [first_change[id_] for id_ in ids]
-        bulk.upsert(
-            self.connection,
-            item_feeds,
-            {"item_id": ids, "feed_id": repeat(self.feed_id), "first_day": days},
-            only_if="excluded.first_day < item_feeds.first_day",
-        )
+        bulk.keep_earliest(self.connection, item_feeds.c.first_day, ids, days, feed_id=self.feed_id)
         pending.mark(self.connection, ids, days)
+
+    @cached_property
+    def _kind(self) -> Kind:
+        return kind_of(self.connection, self.feed_id)
+
+    def _add(
+        self,
+        day: date,
+        item_ids: Sequence[int],
+        quantities: Sequence[float],
+        since: Sequence[date | None] | None,
+    ) -> None:
+        self.written += len(item_ids)
+        if self._kind == Kind.COUNTS and not since and list(item_ids) == sorted(item_ids):
+            owner = self.feed_id, self.import_id
+            item_ids, quantities = repeats.pack(self.connection, day, *owner, item_ids, quantities)
+        bulk.insert(self.connection, facts, self._columns(day, item_ids, quantities, since))
 
     def _merge(self, day: date, given: dict[int, Total], held: Mapping[int, Total]) -> list[int]:
         in_force = {id_: combine(held.get(id_), new, self.adds) for id_, new in given.items()}
@@ -110,6 +130,8 @@ class TotalsWriter:
 
     def _keep_first_entries(self, day: date, item_ids: Sequence[int]) -> None:
         """Until now, the fact itself was the only record of what its import said."""
+        if self._kind == Kind.COUNTS:
+            repeats.unpack(self.connection, day, item_ids)
         first = select(*facts.c[*entries.c.keys()]).where(
             facts.c.date == day,
             facts.c.feed_id == self.feed_id,
@@ -135,9 +157,8 @@ class TotalsWriter:
         }
 
 
-def holds_sales(connection: Connection, feed_id: int) -> bool:
-    """Then a fact with `since` is the total of a span, and begins on that day."""
-    return connection.scalar(select(feeds.c.kind).where(feeds.c.id == feed_id)) == Kind.SALES
+def kind_of(connection: Connection, feed_id: int) -> Kind:
+    return Kind(connection.execute(select(feeds.c.kind).filter_by(id=feed_id)).scalar_one())
 
 
 def combine(held: Total | None, new: Total, adds: bool) -> Total:

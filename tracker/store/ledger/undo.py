@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import repeat
 
 from sqlalchemy import Connection, and_, func, select, tuple_
 
+from tracker.core.fact_kinds import Kind
 from tracker.store import bulk, layouts
-from tracker.store.ledger import item_changes
-from tracker.store.ledger.totals import FACT_KEY, Total, combine, holds_sales
+from tracker.store.ledger import item_changes, repeats
+from tracker.store.ledger.totals import FACT_KEY, Total, combine, kind_of
 from tracker.store.state.pending import replay
-from tracker.store.tables.ledger import entries, facts, imports, item_feeds
+from tracker.store.tables.ledger import entries, facts, imports, item_feeds, repeated_counts
 
 
 def take_back(connection: Connection, import_id: int, first_day: date, last_day: date) -> None:
@@ -19,9 +21,12 @@ def take_back(connection: Connection, import_id: int, first_day: date, last_day:
         for t in (facts, entries)
     }
     touched = select(facts.c.item_id, facts.c.feed_id).where(*own[facts])
-    touched_pairs = connection.execute(
-        touched.union(select(entries.c.item_id, entries.c.feed_id).where(*own[entries]))
-    ).all()
+    also = select(entries.c.item_id, entries.c.feed_id).where(*own[entries])
+    touched_pairs = {(row[0], row[1]) for row in connection.execute(touched.union(also))}
+    own_blocks = repeats.between(first_day, last_day), repeated_counts.c.import_id == import_id
+    for block in repeats.blocks(connection, *own_blocks):
+        touched_pairs.update(zip(block.item_ids, repeat(block.feed_id)))
+    connection.execute(repeated_counts.delete().where(*own_blocks))
 
     contested = select(*entries.c[*FACT_KEY]).where(*own[entries])
     connection.execute(facts.delete().where(*own[facts]))
@@ -70,7 +75,8 @@ def _find_first_days(
         .returning(item_feeds.c.item_id)
     ).all()
     if doubtful:
-        since = facts.c.since if holds_sales(connection, feed_id) else None
+        # Sales with `since` are the total of a span, which begins on that day.
+        since = facts.c.since if kind_of(connection, feed_id) == Kind.SALES else None
         firsts = (
             select(facts.c.item_id, facts.c.feed_id, func.min(func.coalesce(since, facts.c.date)))
             .where(facts.c.date >= first_day, facts.c.feed_id == feed_id)
@@ -78,3 +84,6 @@ def _find_first_days(
             .group_by(facts.c.item_id, facts.c.feed_id)
         )
         connection.execute(item_feeds.insert().from_select(item_feeds.c.keys(), firsts))
+        packed = repeats.first_days(connection, feed_id, doubtful, first_day)
+        days = [day.isoformat() for day in packed.values()]
+        bulk.keep_earliest(connection, item_feeds.c.first_day, [*packed], days, feed_id=feed_id)

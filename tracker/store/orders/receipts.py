@@ -11,6 +11,7 @@ from sqlalchemy import Connection, func, select
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.store import bulk
+from tracker.store.ledger import repeats
 from tracker.store.ledger.totals import TotalsWriter
 from tracker.store.orders.placing import Document
 from tracker.store.state import pending
@@ -86,7 +87,7 @@ class ReceiptsWriter(TotalsWriter):
             columns = dict(zip(names, zip(*lines, strict=True), strict=True))
             bulk.insert(connection, receipt_lines, columns)
             first_days = dict(sorted(((line[2], line[3]) for line in lines), reverse=True))
-            pending.mark(connection, list(first_days), first_days.values())
+            pending.mark(connection, list(first_days), list(first_days.values()))
 
 
 def take_back(connection: Connection, import_id: int) -> None:
@@ -141,6 +142,7 @@ def _order_ids(connection: Connection, rows: Sequence[Document]) -> dict[tuple[i
 
 def _count_before(connection: Connection, row: Document, today: date) -> int | None:
     """The import of that day's count, if it may have been taken before this delivery came."""
+    repeats.unpack(connection, row.day, [row.item_id])  # a receipt's line refers to its row
     query = (
         select(func.max(facts.c.import_id))
         .join_from(facts, feeds, feeds.c.id == facts.c.feed_id)

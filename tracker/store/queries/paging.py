@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import fields
 from datetime import date, timedelta
+from operator import itemgetter
 from typing import NamedTuple
 
 from sqlalchemy import Connection, literal, select, tuple_
@@ -13,18 +14,12 @@ from tracker.records import Fact, Import
 from tracker.store import bulk
 from tracker.store.alerts import Condition
 from tracker.store.items import has_facts, in_code_order, matching
-from tracker.store.ledger.facts import days_spanned
+from tracker.store.ledger.facts import FactKey, days_spanned, repeated
 from tracker.store.state import reviews
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import facts, feeds, imports
 from tracker.store.tables.news import alerts
 from tracker.store.tables.state import reviews as reviews_table
-
-
-class FactKey(NamedTuple):
-    date: date
-    item_id: int
-    feed_id: int
 
 
 class FactFilter(NamedTuple):
@@ -92,7 +87,11 @@ def facts_in_force(
     if wanted.kind:
         conditions.append(feeds.c.kind == wanted.kind.value)
     rows = connection.execute(query.where(*conditions).order_by(*key).limit(limit))
-    return [(FactKey(*row[:3]), Fact(Kind(row[3]), *row[4:])) for row in rows]
+    found = [(FactKey(*row[:3]), Fact(Kind(row[3]), *row[4:])) for row in rows]
+    if wanted.kind in (None, Kind.COUNTS):
+        until = found[-1][0].date if len(found) == limit else last
+        found += repeated(connection, matching(wanted.item, wanted.location), start, until, limit)
+    return sorted(found, key=itemgetter(0))[:limit]
 
 
 def past_reviews(connection: Connection, before: int | None, limit: int) -> list[reviews.ReviewRow]:

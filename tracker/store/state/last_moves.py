@@ -9,7 +9,7 @@ from tracker.model.periods import LONG_AGO
 from tracker.model.review import Inputs, Outcome
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, whole
-from tracker.store.state.states import aligned
+from tracker.store.state.by_item import aligned
 from tracker.store.tables.news import last_moves
 
 
@@ -20,18 +20,24 @@ def load(connection: Connection, ids: Ints) -> LastMoves:
     return LastMoves(whole(day), whole(carried_day), np.nan_to_num(idle))
 
 
-def update(connection: Connection, ids: Ints, inputs: Inputs, outcome: Outcome) -> None:
-    """Takes in what a review has made of these items, and writes the rows that change."""
+def changes(
+    connection: Connection, ids: Ints, inputs: Inputs, outcome: Outcome
+) -> tuple[Ints, LastMoves]:
+    """The ids and the new rows of those items that a review has found to have changed."""
     stored, resumed = load(connection, ids), inputs.origin.last_update > LONG_AGO
     carried = np.where(resumed, stored.carried_day, LONG_AGO)
     before = LastMoves(carried, carried, stored.idle_periods * resumed)
     now = advance(before, outcome.observed.daily, outcome.trace, outcome.last_update)
     changed = (now.day != stored.day) | (now.carried_day != stored.carried_day)
     changed |= now.idle_periods != stored.idle_periods
-    if changed.any():
+    return ids[changed], now[changed]
+
+
+def save(connection: Connection, ids: Ints, moves: LastMoves) -> None:
+    if len(ids):
         columns: bulk.Columns = {
-            "day": dates(now.day[changed]),
-            "carried_day": dates(now.carried_day[changed]),
-            "idle_periods": now.idle_periods[changed].tolist(),
+            "day": dates(moves.day),
+            "carried_day": dates(moves.carried_day),
+            "idle_periods": moves.idle_periods.tolist(),
         }
-        bulk.overwrite(connection, last_moves, ids[changed].tolist(), columns)
+        bulk.overwrite(connection, last_moves, ids.tolist(), columns)

@@ -10,6 +10,7 @@ from tracker.model.arrays import Floats, Ints, Rows
 from tracker.store import bulk
 from tracker.store.alerts import is_open, is_real
 from tracker.store.arrays import dates, day_of, fetch, numbers, whole
+from tracker.store.ledger.history import exactly
 from tracker.store.tables.news import alerts
 
 
@@ -23,10 +24,11 @@ class Standing(Rows):
     position: Floats
 
 
-def standing(connection: Connection, day: date) -> Standing:
+def standing(connection: Connection, ids: Ints, day: date) -> Standing:
     query = (
         select(alerts.c.id, alerts.c.item_id, day_of(connection, alerts.c.opened), alerts.c.actual)
         .where(alerts.c.kind == AlertKind.REORDER.value, is_open, is_real, alerts.c.opened <= day)
+        .where(exactly(connection, alerts.c.item_id, ids))
         .order_by(alerts.c.item_id)
     )
     alert_id, item_id, opened, position = fetch(connection, query)

@@ -1,8 +1,7 @@
 """Marks the day from which the next review has to read an item's facts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from itertools import repeat
 
 from sqlalchemy import Connection, literal, select
 
@@ -13,14 +12,13 @@ from tracker.store.tables.state import pending
 BEGINNING = date.min  # replay the item from nothing
 
 
-def mark(connection: Connection, item_ids: Sequence[int], days: Iterable[str]) -> None:
-    columns: bulk.Columns = {"item_id": item_ids, "day": days}
-    bulk.upsert(connection, pending, columns, only_if="excluded.day < pending.day")
+def mark(connection: Connection, item_ids: Sequence[int], days: Sequence[str]) -> None:
+    bulk.keep_earliest(connection, pending.c.day, item_ids, days)
 
 
 def replay(connection: Connection, item_ids: Sequence[int]) -> None:
     """Has the next review work these items out from nothing."""
-    mark(connection, item_ids, repeat(BEGINNING.isoformat()))
+    mark(connection, item_ids, [BEGINNING.isoformat()] * len(item_ids))
 
 
 def replay_all(connection: Connection) -> None:

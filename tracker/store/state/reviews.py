@@ -6,10 +6,11 @@ from datetime import date, datetime
 from itertools import repeat
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import Column, ColumnElement, Connection, Integer, bindparam, exists, func, select
 
 from tracker.core.fact_kinds import Kind
 from tracker.store import bulk
+from tracker.store.items import highest_id
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
 from tracker.store.tables.state import item_uses, pending, review_ranges, reviews
@@ -74,21 +75,32 @@ def ranges_with_news(
     feed that is new since then, or facts of a kind that needs a look every day.
     """
     daily = select(feeds.c.id).where(feeds.c.kind.in_([kind.value for kind in daily_kinds]))
-    late = select((pending.c.item_id - 1) // size).where(pending.c.day <= settled)
-    lively = select((item_feeds.c.item_id - 1) // size).where(
-        (item_feeds.c.first_day > settled) | item_feeds.c.feed_id.in_(daily)
+    first = bindparam("first", type_=Integer)
+
+    def has(item_id: Column[int], *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+        return exists().where(item_id.between(first, first + (size - 1)), *conditions)
+
+    is_lively = (item_feeds.c.first_day > settled) | item_feeds.c.feed_id.in_(daily)
+    has_news = select(
+        has(item_feeds.c.item_id, is_lively)
+        | has(pending.c.item_id, pending.c.day <= settled)
+        | has(items.c.joined_to)
+        | has(item_uses.c.item_id)
     )
-    wholes = select((items.c.joined_to - 1) // size).where(items.c.joined_to.is_not(None))
-    components = select((item_uses.c.item_id - 1) // size)
-    return sorted(n * size + 1 for n in connection.scalars(late.union(lively, wholes, components)))
+    every = range(1, highest_id(connection) + 1, size)
+    return [first for first in every if connection.scalar(has_news, {"first": first})]
 
 
-def claim_range(connection: Connection, review_id: int, *, wait: bool) -> int | None:
+def claim_range(
+    connection: Connection, review_id: int, *, wait: bool, only: int | None = None
+) -> int | None:
     """Takes a range off the list. Should this transaction never commit, it is back on it.
 
     Without `wait`, ranges that other workers hold are passed over.
     """
     free = select(review_ranges.c.first_item).where(review_ranges.c.review_id == review_id)
+    if only is not None:
+        free = free.where(review_ranges.c.first_item == only)
     free = free.order_by(review_ranges.c.first_item).limit(1).with_for_update(skip_locked=not wait)
     first_item: int | None = connection.scalar(free)
     if first_item is not None:
@@ -96,8 +108,10 @@ def claim_range(connection: Connection, review_id: int, *, wait: bool) -> int | 
     return first_item
 
 
-def ranges_left(connection: Connection) -> int:
-    return connection.scalar(select(func.count()).select_from(review_ranges)) or 0
+def ranges_left(connection: Connection) -> Sequence[int]:
+    """The first id of each."""
+    first_item = review_ranges.c.first_item
+    return connection.scalars(select(first_item).order_by(first_item)).all()
 
 
 def change(connection: Connection, review_id: int, **values: Any) -> None:

@@ -1,27 +1,37 @@
 """Each item's state, read and written as arrays. Every `ids` ascends."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Column, Connection, Select, Table, case, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Table, select
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows
 from tracker.model.demand import smoothing
 from tracker.model.periods import LONG_AGO, NEVER
 from tracker.model.review import last_update
-from tracker.model.state import StateArrays
+from tracker.model.state import Shapes, StateArrays, width
+from tracker.model.update import State
 from tracker.store import bulk
-from tracker.store.arrays import dates, day_of, day_or, fetch, fetch_whole, numbers, raw
+from tracker.store.arrays import (
+    STORED_FLOAT,
+    dates,
+    day_of,
+    fetch_whole,
+    numbers,
+)
 from tracker.store.ledger import history
+from tracker.store.state import memories
+from tracker.store.state.by_item import aligned, unusual, whole_by_item
+from tracker.store.state.memories import Key, Part
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import item_feeds
-from tracker.store.tables.state import memories, pending, pools, states, stock
+from tracker.store.tables.state import pending, pools, states, stock
 
-STORED_FLOAT = np.dtype("<f8")
+_PARTS = Part.LEVEL, Part.SIGNALS, Part.FORECAST
 
 
 @dataclass(frozen=True)
@@ -47,35 +57,45 @@ class Heads(Rows):
 def heads(connection: Connection, ids: Ints) -> Heads:
     """Of those `ids` that exist."""
     wanted = history.these(connection, items.c.id, ids)
-    joined = (
-        items.outerjoin(states, states.c.item_id == items.c.id)
-        .outerjoin(stock, stock.c.item_id == items.c.id)
-        .outerjoin(pending, pending.c.item_id == items.c.id)
-    )
-    flags = items.c.retired, items.c.joined_to.is_not(None), stock.c.provisional
-    query = select(
-        items.c.id,
-        *(case((flag, 1), else_=0) for flag in flags),
-        day_or(connection, states.c.last_update, LONG_AGO),
-        *(func.coalesce(column, 0) for column in states.c["coverage_checksum", "rules_id"]),
-        day_or(connection, pending.c.day, NEVER),
-    )
-    whole = fetch_whole(connection, query.select_from(joined).where(wanted))
-    id_, retired, is_joined, provisional, *figures = whole[:, whole[0].argsort()]
+    [found] = fetch_whole(connection, select(items.c.id).where(wanted))
+    ids = np.sort(found[np.isin(found, ids)])
 
-    # Most items have none of these.
-    rare = *items.c["method", "demand_from"], stock.c.demand_from, *items.c["alpha", "max_gap"]
-    has_some = or_(items.c.location_key != "", *(column.is_not(None) for column in rare))
-    query = select(items.c.id, items.c.location_key, *rare).select_from(joined)
-    cells = chain.from_iterable(chain.from_iterable(raw(connection, query.where(wanted, has_some))))
-    given = np.fromiter(cells, object).reshape(-1, len(query.selected_columns)).T
-    own = np.full((len(given) - 1, len(id_)), None)
-    own[0] = ""
-    own[:, id_.searchsorted(given[0].astype(np.int64))] = given[1:]
-    marks = retired > 0, is_joined > 0, provisional > 0
-    columns: list[Any] = [id_, *own[:4], *own[4:].astype(np.float64), *marks, *figures]
-    found = Heads(*columns)
-    return found[np.isin(id_, ids)]
+    def given(table: Table, *columns: ColumnElement[Any], missing: Sequence[int]) -> Ints:
+        rows, values = whole_by_item(connection, table, select(*columns), ids)
+        filled = np.repeat(np.array(missing)[:, None], len(ids), axis=1)
+        filled[:, rows] = values
+        return filled
+
+    made = day_of(connection, states.c.last_update), states.c.coverage_checksum, states.c.rules_id
+    last_update, checksum, rules_id = given(states, *made, missing=(LONG_AGO, 0, 0))
+    [waiting] = given(pending, day_of(connection, pending.c.day), missing=(NEVER,))
+    location, method, source, alpha, max_gap, joined_to, retired = unusual(
+        connection,
+        items.c.id,
+        ids,
+        {items.c.location_key: ""}
+        | dict.fromkeys(items.c["method", "demand_from", "alpha", "max_gap", "joined_to"])
+        | {items.c.retired: False},
+    )
+    found_from, provisional = unusual(
+        connection, stock.c.item_id, ids, {stock.c.demand_from: None, stock.c.provisional: False}
+    )
+    return Heads(
+        id=ids,
+        location_key=location,
+        method=method,
+        demand_from=source,
+        found_from=found_from,
+        alpha=alpha,
+        max_gap=max_gap,
+        retired=retired,
+        joined=joined_to.astype(np.bool_),
+        provisional=provisional,
+        last_update=last_update,
+        coverage_checksum=checksum,
+        rules_id=rules_id,
+        pending=waiting,
+    )
 
 
 def feeds_of(connection: Connection, ids: Ints) -> tuple[Ints, Ints, Ints]:
@@ -85,23 +105,19 @@ def feeds_of(connection: Connection, ids: Ints) -> tuple[Ints, Ints, Ints]:
     return item, feed_id, first_day
 
 
-def load_memories(connection: Connection, ids: Ints, stored: Flags, width: int) -> Floats:
-    """A row per id: zeros, but for the `stored` ones, which must have a state of that width."""
-    return load_numbers(connection, memories.c.numbers, ids, stored, width)
+def recall(
+    connection: Connection, ids: Ints, rules_id: int, state: State, *, level: Flags, rest: Flags
+) -> None:
+    """Fills in the level's part of the marked items' states, and the other parts."""
+    for part, into in zip(_PARTS, state.parts, strict=True):
+        rows = np.flatnonzero(level if part is Part.LEVEL else rest)
+        memories.load(connection, Key(rules_id, part), ids[rows], into, rows)
 
 
-def load_numbers(
-    connection: Connection, column: Column[bytes], ids: Ints, wanted: Flags, width: int
-) -> Floats:
-    """A row per id, from a column of packed numbers. Zeros where none is stored or wanted."""
-    numbers, item_id = np.zeros((len(ids), width)), column.table.c.item_id
-    these = bulk.among(connection, item_id, ids[wanted].tolist())
-    query = select(item_id, column).where(these, column.is_not(None))
-    for batch in raw(connection, query) if wanted.any() else ():
-        found, packed = zip(*batch, strict=True)
-        data = np.frombuffer(b"".join(packed), STORED_FLOAT)
-        numbers[ids.searchsorted(found)] = data.reshape(len(batch), width)
-    return numbers
+def load_forecasts(connection: Connection, ids: Ints, rules_id: int, shapes: Shapes) -> StateArrays:
+    into = np.zeros((len(ids), width(shapes)))
+    memories.load(connection, Key(rules_id, Part.FORECAST), ids, into, np.arange(len(ids)))
+    return StateArrays.unpack(shapes, into)
 
 
 def figures(connection: Connection, ids: Ints, *names: str) -> Floats:
@@ -112,14 +128,15 @@ def figures(connection: Connection, ids: Ints, *names: str) -> Floats:
 def save(
     connection: Connection,
     ids: Ints,
-    level: StateArrays,
+    parts: Sequence[Floats],
     cusum: Floats,
-    packed: Iterable[Floats],
     coverage_checksum: Ints,
     rules_id: int,
 ) -> None:
+    """`parts` are those of a `State`."""
     if not len(ids):
         return
+    level = StateArrays.unpack(smoothing.SHAPES, parts[0])
     columns: bulk.Columns = {
         "level": level["level"].tolist(),
         "last_update": dates(last_update(level)),
@@ -133,25 +150,22 @@ def save(
         "rules_id": repeat(rules_id),
     }
     bulk.overwrite(connection, states, ids.tolist(), columns)
-    blobs = (row.astype(STORED_FLOAT, copy=False).tobytes() for row in packed)
-    bulk.overwrite(connection, memories, ids.tolist(), {"numbers": blobs})
+    for part, packed in zip(_PARTS, parts, strict=True):
+        memories.save(connection, Key(rules_id, part), ids, packed)
 
 
 def forget(connection: Connection, ids: Ints) -> None:
-    for table in (states, memories, stock):
+    for table in (states, stock):
         _delete(connection, table, ids)
+    memories.forget(connection, ids)
 
 
 def set_pending(connection: Connection, ids: Ints, days: Ints) -> None:
     """A day of NEVER means that nothing is pending."""
-    item, [day] = whole_by_item(connection, pending, select(day_of(connection, pending.c.day)), ids)
-    stored = np.full(len(ids), NEVER)
-    stored[item] = day
-    _delete(connection, pending, ids[(stored != days) & (stored < NEVER)])
-    waiting = (stored != days) & (days < NEVER)
-    bulk.insert(
-        connection, pending, {"item_id": ids[waiting].tolist(), "day": dates(days[waiting])}
-    )
+    waiting = days < NEVER
+    _delete(connection, pending, ids[~waiting])
+    if waiting.any():
+        bulk.overwrite(connection, pending, ids[waiting].tolist(), {"day": dates(days[waiting])})
 
 
 def save_pools(connection: Connection, first_item: int, shares: Mapping[int, Floats]) -> None:
@@ -176,27 +190,6 @@ def add_up(shares: Sequence[Floats]) -> Floats:
     """An empty share is no evidence."""
     evidence = [share for share in shares if len(share)]
     return np.sum(evidence, axis=0) if evidence else np.zeros(0)
-
-
-def whole_by_item(
-    connection: Connection, table: Table, query: Select[*tuple[Any, ...]], ids: Ints
-) -> tuple[Ints, Ints]:
-    """Each row's position in `ids`, and its columns."""
-    wanted = history.these(connection, table.c.item_id, ids)
-    columns = fetch_whole(connection, query.add_columns(table.c.item_id).where(wanted))
-    columns = columns[:, np.isin(columns[-1], ids)]
-    return ids.searchsorted(columns[-1]), columns[:-1]
-
-
-def aligned(
-    connection: Connection, table: Table, query: Select[*tuple[Any, ...]], ids: Ints
-) -> Floats:
-    wanted = history.these(connection, table.c.item_id, ids)
-    columns = fetch(connection, query.add_columns(table.c.item_id).where(wanted))
-    columns = columns[:, np.isin(columns[-1].astype(np.int64), ids)]
-    in_order = np.full((len(columns) - 1, len(ids)), np.nan)
-    in_order[:, ids.searchsorted(columns[-1])] = columns[:-1]
-    return in_order
 
 
 def _delete(connection: Connection, table: Table, ids: Ints) -> None:

@@ -9,7 +9,9 @@ from tracker.model.arrays import Flags, Floats, Ints
 from tracker.model.stock.on_hand import Shelves
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch_whole, numbers, whole
-from tracker.store.state.states import STORED_FLOAT, aligned, load_numbers
+from tracker.store.state import memories
+from tracker.store.state.by_item import aligned
+from tracker.store.state.memories import Key, Part
 from tracker.store.tables.state import order_list, stock
 
 
@@ -20,15 +22,21 @@ def shelves(connection: Connection, ids: Ints) -> Shelves:
     return Shelves(on_hand, estimated > 0, np.nan_to_num(on_order), whole(counted))
 
 
-def carried(connection: Connection, ids: Ints, wanted: Flags, width: int) -> Floats:
-    return load_numbers(connection, stock.c.carried, ids, wanted, width)
+def carried(connection: Connection, ids: Ints, rules_id: int, wanted: Flags, width: int) -> Floats:
+    """The books at each wanted item's last update, which is where the next review takes over."""
+    books, rows = np.zeros((len(ids), width)), np.flatnonzero(wanted)
+    memories.load(connection, Key(rules_id, Part.BOOKS), ids[rows], books, rows)
+    return books
+
+
+def save_carried(connection: Connection, ids: Ints, rules_id: int, books: Floats) -> None:
+    memories.save(connection, Key(rules_id, Part.BOOKS), ids, books)
 
 
 def save(
     connection: Connection,
     ids: Ints,
     now: Shelves,
-    books: Floats,
     demand_from: Sequence[str | None],
     provisional: Flags,
 ) -> None:
@@ -39,7 +47,6 @@ def save(
         "counted": dates(now.counted),
         "demand_from": demand_from,
         "provisional": provisional.tolist(),
-        "carried": map(bytes, books.astype(STORED_FLOAT, copy=False)),
     }
     bulk.overwrite(connection, stock, ids.tolist(), columns)
 

@@ -9,6 +9,7 @@ from sqlalchemy import (
     Date,
     Double,
     Integer,
+    LargeBinary,
     Table,
     Text,
     UniqueConstraint,
@@ -58,6 +59,18 @@ facts = Table(
     Column("since", Date),
     required("import_id", Integer),
     sqlite_with_rowid=False,
+)
+
+# Facts too: the counts of a large snapshot that are the same as in the one before, packed by the
+# thousand. No fact is both here and in `facts`.
+repeated_counts = Table(
+    "repeated_counts",
+    metadata,
+    key("date", Date),
+    key("first_item"),
+    key("feed_id"),
+    key("import_id"),
+    required("counts", LargeBinary),
 )
 
 # What each import said about a fact, kept once a second import has spoken of it.

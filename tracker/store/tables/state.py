@@ -33,8 +33,16 @@ states = Table(
     required("rules_id", BigInteger),  # a digest of the settings that made it
 )
 
-# The signals' and the forecaster's working figures, apart so that `states` stays quick to scan.
-memories = Table("memories", metadata, key("item_id"), required("numbers", LargeBinary))
+# The working figures that a review takes over from, for some dozens of items to a row.
+memories = Table(
+    "memories",
+    metadata,
+    key("first_item"),
+    key("rules_id", BigInteger),
+    key("part", Text),
+    required("item_ids", LargeBinary),
+    required("numbers", LargeBinary),
+)
 
 stock = Table(
     "stock",
@@ -46,8 +54,6 @@ stock = Table(
     Column("counted", Date),
     Column("demand_from", Text),  # where a later source has been found to be a stray
     flag("provisional"),  # the next review has to start it afresh
-    # The books at the item's last update, which is where the next review takes over.
-    Column("carried", LargeBinary),
 )
 
 order_line_states = Table(

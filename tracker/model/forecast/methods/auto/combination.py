@@ -104,8 +104,9 @@ class Combination(Forecaster):
         return self.predict(state, pool, spans).rate
 
     def predict(self, state: StateArrays, pool: Floats, spans: Spans) -> Prediction:
+        state = state.for_arithmetic()
         site, variance = StateArrays.of_pool(self._pool_shapes, pool), self._variance(state)
-        levels, explained, indices = state["levels"].copy(), np.zeros(len(state)), []
+        levels, explained, indices = state["levels"].copy("K"), np.zeros(len(state)), []
         for number, (cycle, part) in enumerate(seasons := self._seasons(state)):
             sums = StateArrays.unpack(site_season.pool_shapes(cycle), site[f"season_{number}"])
             has_kin = KIN in state and number == len(seasons) - 1
@@ -187,8 +188,11 @@ def _smooth(state: StateArrays, sample: Sample, index: Floats, decay: Floats) ->
 
     New demand weighs in step with its index: a quiet season says little about the level.
     """
-    new = 1 - np.exp(decay * sample.n[:, None])
-    old = (1 - np.exp(decay * sample.age[:, None])) * np.exp(decay * sample.elapsed[:, None])
+
+    def kept(periods: Floats) -> Floats:
+        return np.exp(decay[:, None] * periods).T
+
+    new, old = 1 - kept(sample.n), (1 - kept(sample.age)) * kept(sample.elapsed)
     total = old * state["levels"] + new * sample.baseline[:, None]
     state["levels"] = ratio(total, old + new * index)
 
