@@ -31,3 +31,8 @@ def upgrade() -> None:
         op.execute("ALTER TABLE memories ALTER COLUMN numbers SET STORAGE EXTERNAL")
     with op.batch_alter_table("stock") as stock:
         stock.drop_column("carried")
+    op.add_column("order_line_states", sa.Column("last_import_id", sa.Integer))
+    op.execute(
+        "UPDATE order_line_states SET last_import_id ="
+        " (SELECT max(last_import_id) FROM reviews WHERE finished_at IS NOT NULL)"
+    )

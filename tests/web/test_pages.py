@@ -193,3 +193,9 @@ def test_pages_answer_while_a_writer_holds_the_store(shop, client):
     with shop.site.database.writing():
         paths = [*PAGES, "/item?item=TEA", "/api/v1/items", "/metrics"]
         assert {client.get(path).status_code for path in paths} == {200}
+
+
+def test_a_command_in_an_alert_is_set_as_code_and_stays_text(kiosk):
+    import_failed(kiosk.site, "a.csv", "Run `tracker undo <b>1</b>` on `a.csv`.")
+    page = visit(kiosk).get("/").text
+    assert "<code>tracker undo &lt;b&gt;1&lt;/b&gt;</code> on `a.csv`" in page

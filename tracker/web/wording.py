@@ -1,11 +1,13 @@
 """How the pages write figures, dates and kinds."""
 
+import re
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
 from jinja2 import pass_context
 from jinja2.runtime import Context
+from markupsafe import Markup, escape
 
 from tracker.core import format
 from tracker.core.alert_kinds import AlertKind
@@ -44,6 +46,11 @@ def _for_input(value: object) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+def _with_commands(text: str) -> Markup:
+    """A message quotes a command for the terminal in backticks."""
+    return Markup(re.sub(r"`(tracker [^`]*)`", r"<code>\1</code>", escape(text)))
+
+
 GLOBALS: dict[str, Any] = {
     "shortfall_sentence": shortfall_sentence,
     "AlertKind": AlertKind,
@@ -59,4 +66,5 @@ FILTERS: dict[str, Callable[..., str]] = {
     "moment": _moment,
     "money": _money,
     "for_input": _for_input,
+    "with_commands": _with_commands,
 }

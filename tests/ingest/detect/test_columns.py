@@ -192,3 +192,8 @@ def test_a_preview_shows_a_file_that_cannot_be_imported(read):
     assert shown.rows == (("A", "03/04/2026", "2"), ("B", "04/04/2026", ""))
     told = read.context(columns={"item": "Thing", "usage": "3"})
     assert preview(content, told).columns == {"item": "Thing", "date": "When", "usage": "How many"}
+
+
+def test_what_was_ordered_may_be_sales_or_orders(read):
+    offers = read.offers("item,date,ordered\nA,2026-07-14,3")
+    assert offers[:2] == ["--column quantity=ordered", "--kind orders"]

@@ -2,11 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from email import message_from_bytes, policy
+from unittest.mock import Mock
 
 import pytest
 
 from tests.shop import Shop, day
 from tracker import InputError, Kind, NotFoundError
+from tracker.service.review import update_range
 from tracker.service.stock.documents import as_draft
 
 
@@ -35,6 +37,18 @@ def test_placing_the_list_makes_an_order_with_a_due_date(low):
     assert (order.quantity, order.open, order.cost) == (line.order_quantity,) * 2 + (line.cost,)
     low.review()
     assert (low.reorder(), low.line().on_order) == ([], line.order_quantity)
+
+
+def test_an_order_that_came_stays_received_while_a_review_is_under_way(low, monkeypatch):
+    [order] = low.place_orders(low.reorder()).orders
+    low.review()
+    low.receive_order(order.id)
+    with monkeypatch.context() as patched:
+        patched.setattr(update_range, "work_out", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            low.review()
+    with pytest.raises(InputError, match="it is received"):
+        low.receive_order(order.id)
 
 
 def test_a_list_is_placed_once_by_any_number_of_daemons(low, database_url, tmp_path):

@@ -35,6 +35,8 @@ def unnamed_quantity(columns: Columns, kind: Kind | None) -> Measure:
             columns.of["quantity"] = only
             return Measure("quantity", only, one_a_row.kind)
     others = [Offer((flag("quantity", "none"),), "one unit a row")]
+    if any("orders" in vocabulary.meanings(table.headers[column]) for column in figures):
+        others.insert(0, Offer((Flag("kind", "orders"),), "orders to your suppliers"))
     if len(figures) > 1 and figures[0] and table.has_header and "location" not in columns.of:
         per_location = Flag("locations_after", table.label(figures[0] - 1))
         others.insert(0, Offer((per_location,), "the stock at each location"))

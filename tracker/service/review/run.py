@@ -135,7 +135,7 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
         coverage_digest=work.coverage_digest,
         **cutoff._asdict(),
         basis=config.basis | _stock_basis(site.settings.stock),
-        last_import_id=max((record.id for record in imports.listing(connection, 1)), default=0),
+        last_import_id=imports.newest_id(connection),
         previous_as_of=last and last.as_of,
         started_at=site.now(),
     )

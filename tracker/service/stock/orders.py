@@ -151,8 +151,11 @@ def described(
     """As of the last review, with what has been done to the orders themselves since."""
     last, stated = reviews.latest(connection), suppliers.stated(connection)
     as_of = last.as_of if last else site.today()
-    unreviewed: dict[tuple[int, int], float] = {}
-    for row in lines.lines(connection, (last and last.last_import_id) or 0, *which, most=most):
+    rows = lines.lines(connection, *which, most=most)
+    # Of an item's lines in one order, the one that was reviewed last has the least left over.
+    by_amount = sorted(rows, key=lambda row: -row.just_received)
+    unreviewed = {(row.order_id, row.item_id): row.just_received for row in by_amount}
+    for row in rows:
         theirs = stated.get(match_key(row.item_supplier or ""), Supplier(""))
         leads = row.lead_days, row.lead_time_days, theirs.lead_time_days
         lead = next(
@@ -160,7 +163,7 @@ def described(
         )
         due = row.due or row.ordered + timedelta(math.ceil(lead))
         left = row.quantity if row.open is None else row.open
-        came = min(unreviewed.setdefault((row.order_id, row.item_id), row.just_received), left)
+        came = min(unreviewed[row.order_id, row.item_id], left)
         unreviewed[row.order_id, row.item_id] -= came
         line = Order(
             id=row.order_id,

@@ -60,6 +60,10 @@ def listing(connection: Connection, newest: int | None = None) -> list[Import]:
     return [Import(*row) for row in rows][::-1]
 
 
+def newest_id(connection: Connection) -> int:
+    return connection.scalar(select(func.max(imports.c.id))) or 0
+
+
 def last_day_of(connection: Connection, file: str) -> date | None:
     """How far the imports in force from one file or source reach."""
     query = select(func.max(imports.c.last_day)).where(imports.c.file == file, ~imports.c.undone)

@@ -45,13 +45,13 @@ def before(order_id: int | None) -> Condition:
 
 
 def lines(
-    connection: Connection, reviewed_import: int, *conditions: Condition, most: int | None = None
+    connection: Connection, *conditions: Condition, most: int | None = None
 ) -> Sequence[Row[*tuple[Any, ...]]]:
-    """By order. `just_received` names the order, and came after the import `reviewed_import`."""
+    """By order. `just_received` names the order, and came after the line was last reviewed."""
     just_received = select(func.coalesce(func.sum(receipt_lines.c.quantity), 0)).where(
         receipt_lines.c.item_id == order_lines.c.item_id,
         receipt_lines.c.order_id == order_lines.c.order_id,
-        receipt_lines.c.import_id > reviewed_import,
+        receipt_lines.c.import_id > func.coalesce(states.c.last_import_id, 0),
     )
     # Each report has lines of its own, and an order is shown as the last to list it did.
     later = order_lines.alias()
@@ -69,7 +69,9 @@ def lines(
         .add_columns(func.coalesce(items.c.joined_to, items.c.id).label("head_id"))
         .add_columns(*states.c["open", "received", "overdue", "lapses", "closed"])
         .add_columns(states.c.due.label("reviewed_due"))
-        .add_columns(just_received.scalar_subquery().label("just_received"))
+        .add_columns(
+            just_received.correlate(order_lines, states).scalar_subquery().label("just_received")
+        )
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
         .join(items, items.c.id == order_lines.c.item_id)
         .outerjoin(states, states.c.line_id == order_lines.c.id)

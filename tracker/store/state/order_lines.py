@@ -1,6 +1,7 @@
 """Order lines and receipts as the model takes them, and what it makes of each line."""
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from sqlalchemy import Connection, func, select
@@ -11,6 +12,7 @@ from tracker.model.periods import LONG_AGO, NEVER, day_date
 from tracker.model.stock.open_orders import Fills, Lines, LineStates
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
+from tracker.store.ledger import imports
 from tracker.store.ledger.history import these
 from tracker.store.state.members import Members
 from tracker.store.tables.ledger import facts
@@ -129,7 +131,8 @@ def save(
         "carried_received": carried.received.tolist(),
     }
     if len(ids):
-        bulk.upsert(connection, states, columns)
+        newest = repeat(imports.newest_id(connection))
+        bulk.upsert(connection, states, {**columns, "last_import_id": newest})
 
 
 def coming(connection: Connection, members: Members, as_of: int) -> Coming:

@@ -69,6 +69,7 @@ order_line_states = Table(
     Column("arrived", Date),
     required("carried_open", Double),
     required("carried_received", Double),
+    Column("last_import_id", Integer),  # of those that these figures take in
 )
 
 # What recipes come to: each unit of the source that goes uses so much of the item.
