@@ -1,5 +1,6 @@
 """Alerts, and what people have been told or have said about them."""
 
+from collections import namedtuple
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -241,9 +242,15 @@ def held_lists(connection: Connection, newest: int, before: date) -> list[bool]:
     return [not missed for missed in connection.scalars(query.limit(newest))]
 
 
-def detailed(connection: Connection, *conditions: Condition) -> Sequence[Row[*tuple[Any, ...]]]:
+def detailed(connection: Connection, *conditions: Condition) -> Sequence[Any]:
     """Alerts with all that their messages draw on."""
-    return connection.execute(_with_details().where(*conditions)).all()
+    return list(map(_detail_type()._make, connection.execute(_with_details().where(*conditions))))
+
+
+@cache
+def _detail_type() -> Any:
+    """Each column is read by name, which takes many times as long on a `Row`."""
+    return namedtuple("Detail", _with_details().selected_columns.keys())
 
 
 @cache
