@@ -1,6 +1,7 @@
 """Nights at warehouse scale, beside peers that recompute the level from the year's CSV.
 
-python -m benchmarks.speed [--peers-python PATH] [--statsforecast] [SITE ...]
+python -m benchmarks.speed [--peers-python PATH] [--statsforecast] [--items N] [--nights N]
+    [SITE ...]
 """
 
 import argparse
@@ -31,12 +32,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers-python", default=sys.executable, help="one with pandas")
     parser.add_argument("--statsforecast", action="store_true", help="the slowest peer too")
+    parser.add_argument("--items", type=int, help="for all the sites and the peers")
+    parser.add_argument("--nights", type=int, default=NIGHTS, choices=range(1, NIGHTS + 1))
     parser.add_argument("sites", nargs="*", default=[*SITES], help=", ".join(SITES))
     arguments = parser.parse_args()
     compileall.compile_dir(Path(__file__).parents[1] / "tracker", quiet=1)  # as installing does
     with TemporaryDirectory() as scratch:
-        year = Warehouse(Path(scratch, "peers"), ITEMS, 365).folder
-        sites = {name: Warehouse(Path(scratch, name), **SITES[name]) for name in arguments.sites}
+        year = Warehouse(Path(scratch, "peers"), arguments.items or ITEMS, 365).folder
+        size = {"items": arguments.items} if arguments.items else {}
+        sites = {n: Warehouse(Path(scratch, n), **SITES[n] | size) for n in arguments.sites}
         script = Path(__file__).with_name("peers.py").resolve()
         costs: dict[str, list[Cost]] = defaultdict(list)
 
@@ -52,7 +56,7 @@ def main() -> None:
         for name, site in sites.items():
             note(f"{name}: load", site.load())
         # The peers and the sites take turns, so that a slow spell of the machine falls on all.
-        for number in range(NIGHTS):
+        for number in range(arguments.nights):
             run_peer("pandas")
             run_peer("polars")
             for name, site in sites.items():

@@ -6,7 +6,8 @@ import subprocess
 import sys
 import time
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
 from importlib import import_module
@@ -36,12 +37,26 @@ def measure(command: Sequence[object], folder: Path, env: Mapping[str, str] = os
         process = subprocess.Popen(
             list(map(str, command)), cwd=folder, env=env, stdout=log, stderr=log
         )
-        _, status, usage = os.wait4(process.pid, 0)
+        with ThreadPoolExecutor(1) as thread:
+            together = thread.submit(_peak_with_children, process.pid)
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - began
     if status:
         raise SystemExit((folder / "log.txt").read_text())
-    return Cost(
-        time.perf_counter() - began, usage.ru_maxrss / 2**20, usage.ru_utime + usage.ru_stime
-    )
+    kilobytes = max(usage.ru_maxrss, together.result())
+    return Cost(seconds, kilobytes / 2**20, usage.ru_utime + usage.ru_stime)
+
+
+def _peak_with_children(pid: int) -> int:
+    """In kilobytes, sampled until the process is gone. The kernel only keeps the peak of each."""
+    peak, page = 0, os.sysconf("SC_PAGE_SIZE") // 1024
+    while Path(f"/proc/{pid}").exists():
+        with suppress(OSError):
+            family = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+            pages = (int(Path(f"/proc/{each}/statm").read_text().split()[1]) for each in family)
+            peak = max(peak, page * sum(pages))
+        time.sleep(0.1)
+    return peak
 
 
 class Warehouse:

@@ -1,4 +1,4 @@
-"""A rebuild on PostgreSQL by one worker, and by two that share it.
+"""A rebuild on PostgreSQL by one worker with its second process, and by two that share it.
 
 python -m benchmarks.workers URL      (of an empty database, which it fills)
 """

@@ -4,7 +4,7 @@ Values go to the driver as they are, so a date is given as ISO text and a missin
 """
 
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from datetime import date
 from itertools import chain, islice, repeat
@@ -137,7 +137,9 @@ def _insert_values(
     connection: Connection, table: Table, columns: Columns, suffix: str = ""
 ) -> None:
     """Binding is most of the cost, so a statement takes many rows and each constant once."""
-    constant = dict(_constants(columns))
+    constant = {name: next(same) for name, same in columns.items() if isinstance(same, repeat)}
+    _, *others = (name for name in columns if name not in constant)  # one has to count the rows
+    constant |= {name: next(iter(columns[name])) for name in others if _all_same(columns[name])}
     varying = [name for name in columns if name not in constant]
     target = f"{table.name} ({_listed([*constant, *varying])})"
     row = f"({', '.join('?' * len(varying))})"
@@ -149,14 +151,7 @@ def _insert_values(
         run(f"INSERT INTO {target} {source} {suffix}", (*constant.values(), *batch))
 
 
-def _constants(columns: Columns) -> Iterator[tuple[str, Any]]:
-    """The columns with one value in all rows. Many rows are sure to differ in their key."""
-    for name, values in columns.items():
-        if isinstance(values, repeat):
-            yield name, next(values)
-        elif isinstance(values, list) and len(values) >= _MANY_ROWS and _all_same(values):
-            yield name, values[0]
-
-
-def _all_same(values: list[Any]) -> bool:
-    return values[0] == values[-1] and values.count(values[0]) == len(values)
+def _all_same(values: Iterable[Any]) -> bool:
+    if not isinstance(values, list) or len(values) < _MANY_ROWS:
+        return False
+    return bool(values[0] == values[-1]) and values.count(values[0]) == len(values)

@@ -57,8 +57,12 @@ class Cores:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._other:
-            self._other.close()
+        self.close()
+
+    def close(self) -> None:
+        other, self._other = self._other, None
+        if other:
+            other.close()
 
     def do(self, work: Callable[[StoreView, Task], Result], task: Task) -> Result:
         """In this process, on what has been committed."""
