@@ -108,11 +108,12 @@ def test_no_review_runs_on_half_a_backlog(bench, monkeypatch):
 def test_news_is_mailed_though_a_quiet_review_overtakes_the_daemons(bench, monkeypatch):
     finish = run._finish
 
-    def overtaken(connection, site, config, current, *, mail):
+    def overtaken(view, current, cores, *, mail):
+        connection, site, config = view.connection, view.site, view.config
         monkeypatch.setattr(run, "_finish", finish)
         outset = run._size_up(connection, site, config, current.as_of, rebuild=True)
         run._begin(connection, site, config, outset)
-        return finish(connection, site, config, current, mail=mail)
+        return finish(view, current, cores, mail=mail)
 
     monkeypatch.setattr(run, "_finish", overtaken)
     with Tracker(bench.daemon().settings) as tracker:

@@ -48,7 +48,7 @@ def _for_input(value: object) -> str:
 
 def _with_commands(text: str) -> Markup:
     """A message quotes a command for the terminal in backticks."""
-    return Markup(re.sub(r"`(tracker [^`]*)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub(r"`(tracker [^`]*)`", r"<code>\1</code>", str(escape(text))))
 
 
 GLOBALS: dict[str, Any] = {
