@@ -211,6 +211,13 @@ def test_a_generous_cap_gives_way_before_gmail_would_clip():
     assert shown + len(mail.rows("alerts")) == 500
 
 
+def test_a_list_too_long_for_a_mail_is_cut_and_says_so(monkeypatch):
+    monkeypatch.setattr(attachments, "MOST_ROWS", 30)
+    mail = digest(news(*many(115)))
+    assert len(mail.files["alerts-2026-11-30.csv"].get_content().splitlines()) == 1 + 30
+    assert "100 alerts not listed above. The file has only the first 30." in mail.text
+
+
 def test_a_large_list_is_zipped_whole(monkeypatch):
     monkeypatch.setattr(attachments, "ZIP_ABOVE", 1000)
     packed = digest(news(*many(115))).files["alerts-2026-11-30.zip"].get_content()

@@ -9,7 +9,9 @@ from datetime import date
 from tracker.core.export import columns_of, write_csv
 from tracker.records import Alert, OrderLine
 
-ZIP_ABOVE = 2_000_000  # bytes; many servers refuse a mail of over 10 MB
+# Many servers refuse a mail of over 10 MB.
+ZIP_ABOVE = 2_000_000  # bytes
+MOST_ROWS = 100_000
 
 _ALERT_COLUMNS = (
     *("id", "kind", "item", "location", "name", "opened", "resolved", "message"),
@@ -22,7 +24,11 @@ class Attachment:
     name: str
     media_type: str
     content: bytes
-    rows: int
+    rows: int  # of the whole list
+
+    @property
+    def caveat(self) -> str:
+        return f" The file has only the first {MOST_ROWS:,}." if self.rows > MOST_ROWS else ""
 
 
 def alert_list(alerts: Sequence[Alert], as_of: date) -> Attachment | None:
@@ -37,7 +43,7 @@ def _table(stem: str, records: Sequence[object], columns: Sequence[str]) -> Atta
     if not records:
         return None
     text = io.StringIO()
-    write_csv(records, columns, text)
+    write_csv(records[:MOST_ROWS], columns, text)
     # Without the byte order mark, Excel does not read the file as UTF-8.
     content = text.getvalue().encode("utf-8-sig", errors="replace")
     if len(content) <= ZIP_ABOVE:

@@ -51,6 +51,7 @@ def queue_digest(
     reader = Reader(connection, settings, day)
     over = _recoveries(reader, reader.described(alerts.detailed(connection, alerts.due_all_clear)))
     told = reader.described(new), reader.described(reminders), over
+    del new, reminders  # a warehouse's first stock makes hundreds of thousands
     messages = _compose(site, config, reader, *told, doubts, listed)
     for message in messages:
         outbox.add(connection, site.now(), review_id=review.id, warnings=doubts, **asdict(message))

@@ -28,10 +28,11 @@ class Reader:
     def described(self, rows: Sequence[Any]) -> list[Alert]:
         """Takes rows of `store.alerts.detailed`. The most urgent come first."""
         period, today = self.settings.period, self.today
-        return [
-            replace(alert, message=describe(alert, period, today, self.backgrounds[alert.id]))
-            for alert in self.unworded(rows)
-        ]
+        found = self.unworded(rows)
+        for place, alert in enumerate(found):
+            message = describe(alert, period, today, self.backgrounds[alert.id])
+            found[place] = replace(alert, message=message)
+        return found
 
     def unworded(self, rows: Sequence[Any]) -> list[Alert]:
         spare = [row.item_id for row in rows if row.kind == AlertKind.OVERSTOCK]
