@@ -10,6 +10,7 @@ from tests.web.visiting import AWKWARD, Page, facts_of, stock, visit
 from tracker import Kind
 from tracker.options import Upload
 from tracker.service.alerts.actions import import_failed
+from tracker.service.reports import today
 
 PAGES = ["/", "/items", "/count", "/count/sheet", "/order", "/import"]
 
@@ -199,3 +200,11 @@ def test_a_command_in_an_alert_is_set_as_code_and_stays_text(kiosk):
     import_failed(kiosk.site, "a.csv", "Run `tracker undo <b>1</b>` on `a.csv`.")
     page = visit(kiosk).get("/").text
     assert "<code>tracker undo &lt;b&gt;1&lt;/b&gt;</code> on `a.csv`" in page
+
+
+def test_today_says_when_it_has_more_than_it_counts(kiosk, monkeypatch):
+    for name in "abc":
+        import_failed(kiosk.site, f"{name}.csv", "It is empty.")
+    assert "3 things need attention" in Page(visit(kiosk).get("/")).text
+    monkeypatch.setattr(today, "_GROUPED", range(2))
+    assert "Over 2 things need attention" in Page(visit(kiosk).get("/")).text

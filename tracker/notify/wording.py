@@ -242,8 +242,10 @@ class _Note:
         where, cover = "on hand and on order", self._cover()
         if self.known.on_hand is not None and alert.actual <= max(self.known.on_hand, 0):
             where, cover = "on hand", cover and f"That lasts {self._lasts()}."
+        is_above = alert.expected is not None and alert.actual > alert.expected
+        state = "is running low" if is_above and not self.known.order_quantity else "needs ordering"
         return [
-            f"{self.name} needs ordering: {stock} {where}{against}.",
+            f"{self.name} {state}: {stock} {where}{against}.",
             cover,
             self._what_to_order(),
         ]

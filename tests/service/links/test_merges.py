@@ -23,6 +23,15 @@ def test_the_pair_is_suggested(renamed):
     assert alert.message.endswith("`tracker items merge OAT 'OAT MILK'`.")
 
 
+@pytest.mark.parametrize(("sales", "is_suggested"), [(2, False), (6, True)])
+def test_a_new_code_has_to_have_sold_a_few(shop, sales, is_suggested):
+    old = [("SKU-17", n, 1) for n in range(0, 61, 2)]
+    new = [("SKU-18", 62 + 2 * n, 1) for n in range(sales)]
+    shop.sell([*old, *new], 0, 90)
+    shop.review_on(91)
+    assert ("renamed" in shop.open_alerts()) == is_suggested
+
+
 def test_after_a_merge_there_is_one_history_and_one_stock(renamed):
     renamed.merge_items("oat", "OAT MILK")
     assert renamed.review().replayed == 2

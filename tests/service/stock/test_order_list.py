@@ -167,3 +167,13 @@ def test_a_whole_location_can_be_retired(shop):
     assert shop.retire_location("s") == 2
     shop.review()
     assert ([a for a in shop.alerts() if a.location == "S"], shop.reorder()) == ([], [])
+
+
+def test_an_alert_that_lingers_above_the_reorder_point_does_not_ask_for_an_order(steady):
+    steady.tell("counts", 55, 60)
+    steady.review_on(56)
+    assert "A needs ordering: 60 on hand" in steady.alerts()[0].message
+    steady.set_item("A", lead_time_days=1, order_every_days=4)
+    steady.review()
+    assert steady.reorder() == []
+    assert "A is running low: 60 on hand" in steady.alerts()[0].message

@@ -20,7 +20,7 @@ _NEW_FOR = timedelta(56)
 _SILENT_FOR = timedelta(7)
 _HANDOVER_DAYS = range(-3, 11)  # from the old code's last sale to the new one's first
 _ALIKE = 0.7  # how much of their names or codes must match
-_FEWEST_MISSED = 5  # units that the old code should have sold since
+_FEWEST_MISSED = 5  # units that the old code should have sold since, and that the new one has
 _MOST = 300  # with more new items than this, a whole range has been taken on
 
 
@@ -44,7 +44,10 @@ def judge(connection: Connection, review: ReviewRow) -> None:
 def _pairs(connection: Connection, as_of: date) -> Iterator[_Pair]:
     since = as_of - _NEW_FOR
     newcomers = sellers.new_since(connection, since, as_of, _MOST + 1)
-    if not 0 < len(newcomers) <= _MOST:
+    if len(newcomers) > _MOST:
+        return
+    # A rare seller's first sale or two take over from nothing.
+    if not (newcomers := [new for new in newcomers if new.sold >= _FEWEST_MISSED]):
         return
     stopped = defaultdict(list)
     for old in sellers.slowing(connection, since - timedelta(28), as_of):

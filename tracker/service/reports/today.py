@@ -29,6 +29,7 @@ class Today:
     total: int  # lines on all pages
     counts: dict[AlertKind, int]  # of alerts, whatever the kind asked for
     others: int  # open alerts on the other side of being set aside
+    is_whole: bool  # or some are only in their kind's own list
 
 
 def lines_of_today(site: Site, rows: range, kind: AlertKind | None, *, set_aside: bool) -> Today:
@@ -53,4 +54,5 @@ def lines_of_today(site: Site, rows: range, kind: AlertKind | None, *, set_aside
             stories, total = stories[rows.start : rows.stop], len(stories)
         narrator = Narrator(settings.period, day, settings.currency, reader.backgrounds)
         lines = [Line(story, *narrator.line(story), page_of(story)) for story in stories]
-        return Today(lines, total, counts, alerts.count(connection, rest))
+        is_whole = bool(kind) or len(ids) == sum(counts.values())
+        return Today(lines, total, counts, alerts.count(connection, rest), is_whole)

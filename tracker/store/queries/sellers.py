@@ -23,7 +23,11 @@ class Seller(NamedTuple):
     barcode: str | None
     first_sale: date
     last_sale: date
-    per_day: float  # from its first sale in the days looked at, to its last
+    sold: float  # in the days looked at
+
+    @property
+    def per_day(self) -> float:
+        return self.sold / max((self.last_sale - self.first_sale).days + 1, 3)
 
 
 def new_since(connection: Connection, since: date, until: date, most: int) -> list[Seller]:
@@ -81,9 +85,4 @@ def _described(
         ~items.c.retired,
         items.c.joined_to.is_(None),
     )
-    found = []
-    for id_, code, location, name, barcode in connection.execute(named):
-        first, last, total = sold[id_]
-        per_day = total / max((last - first).days + 1, 3)
-        found.append(Seller(id_, code, location, name, barcode, first, last, per_day))
-    return found
+    return [Seller(*row, *sold[row.id]) for row in connection.execute(named)]
