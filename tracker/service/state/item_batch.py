@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tracker.core.enums import DemandSource, Method
+from tracker.core.enums import DemandSource, Method, Period
 from tracker.core.fact_kinds import DAILY_KINDS, Kind
 from tracker.model.arrays import Flags, Floats, Ints, groups, latest, starts, timeline
 from tracker.model.demand.coverage import Coverage, ItemCoverage
@@ -31,7 +31,8 @@ from tracker.store.state.terms import own_terms
 
 # Items times days read at once. This is what bounds a review's memory.
 _ITEM_DAYS_AT_ONCE = 2_000_000
-_DAYS_PER_DAY_OF_BOOKS = 5  # they take that much more room
+# A day counts for this many if it has stock books, and for one more if it is a period.
+_DAYS_PER_DAY_OF_BOOKS = 6
 
 _PASSED_OVER_BY = {
     Kind.USAGE: [DemandSource.COUNTS.value],
@@ -145,7 +146,8 @@ class ItemBatch:
         reach = np.where(self.has(Kind.SALES), self.coverage.reach, as_of).clip(max=as_of)
         resumed = np.where(self.heads.last_update > LONG_AGO, self.heads.last_update, NEVER)
         days = (reach - np.minimum(self.heads.pending, resumed)).clip(min=1)
-        days *= np.where(self.has(*DAILY_KINDS), _DAYS_PER_DAY_OF_BOOKS, 1)
+        is_period = self.config.calendar.period is Period.DAY
+        days *= np.where(self.has(*DAILY_KINDS), _DAYS_PER_DAY_OF_BOOKS, 1) + is_period
         part = np.cumsum(days) // _ITEM_DAYS_AT_ONCE
         return (self[part == number] for number in np.unique(part))
 
