@@ -8,7 +8,7 @@ from tests.postgres import temporary_postgres
 from tests.shop import Shop
 from tests.smtp_server import SmtpServer
 from tests.stores import PostgresStores, SqliteStores
-from tracker.service.review import second_core
+from tracker.service.state import second_core
 
 settings.register_profile(
     "seeded",

@@ -20,7 +20,8 @@ from tracker import Settings, Tracker, notify, service, store
 from tracker.daemon import Daemon
 from tracker.options import Upload
 from tracker.service.imports import inbox
-from tracker.service.review import second_core, update_range
+from tracker.service.review import update_range
+from tracker.service.state import second_core
 from tracker.store.ledger import repeats
 from tracker.store.tables import metadata
 

@@ -23,7 +23,7 @@ _MODULES = (
     " events maintenance"
 )
 # These start without building the other commands.
-_RUN_BY_SCRIPTS = {"record": "facts", "import": "files", "review": "running"}
+_RUN_BY_SCRIPTS = {"record": "facts", "import": "files", "review": "running", "reorder": "stock"}
 
 
 def __getattr__(name: str) -> typer.Typer:

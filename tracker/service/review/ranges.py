@@ -2,9 +2,10 @@
 
 from functools import partial
 
-from tracker.service.review import second_core, update_range
+from tracker.service.review import update_range
 from tracker.service.review.update_range import RangeUpdate
 from tracker.service.site import Site
+from tracker.service.state import second_core
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.view import StoreView
 from tracker.store.database import Connection

@@ -17,10 +17,10 @@ from tracker.service.links import linking, renames
 from tracker.service.review import feed_alerts, plan, stock_alerts, update_range
 from tracker.service.review.due import data_ends, refuse_totals_too_long
 from tracker.service.review.ranges import Ranges
-from tracker.service.review.second_core import Cores
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff
 from tracker.service.state.model_config import ModelConfig
+from tracker.service.state.second_core import Cores
 from tracker.service.state.view import StoreView
 from tracker.settings.stock import Stock
 from tracker.store import alerts

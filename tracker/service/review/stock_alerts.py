@@ -8,7 +8,7 @@ import numpy as np
 from tracker.core.text import match_key
 from tracker.model.arrays import Ints, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
-from tracker.service.review.second_core import Cores
+from tracker.service.state.second_core import Cores
 from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.stock import overstock, overstock_alerts, reorder_alerts
 from tracker.service.stock.line_figures import LineFigures, foreseeable_cover

@@ -1,6 +1,5 @@
 """A review's work on one range of items: read what is new, run the model, say what to store."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -71,33 +70,35 @@ class _Work:
         self.update.replayed += int((stale & (batch.heads.last_update > LONG_AGO)).sum())
         afresh = stale | batch.heads.provisional
         self._forget(batch[afresh])
-        return list(self._advance(batch.from_nothing(afresh)[stale | _has_news(batch)], method))
+        return self._advance(batch.from_nothing(afresh)[stale | _has_news(batch)], method)
 
     def _forget(self, batch: ItemBatch) -> None:
         self.update.writes.add(states.forget, batch.heads.id)
         self.changed[self.rows(batch)] = True
 
-    def _advance(self, batch: ItemBatch, method: Method) -> Iterator[Floats]:
-        connection, writes, rules = self._connection, self.update.writes, batch.config.rules(method)
-        for part in batch.parts():
-            inputs, line_ids = part.inputs(connection, method)
-            observed, ids = model.look(inputs, rules), part.heads.id
-            if (revised := observed.revised).any():
-                self._forget(part[revised])
-                for again in (part[~revised], part[revised].from_nothing()):
-                    yield from self._advance(again, method)
-                continue
-            updated = np.bincount(observed.observations.item, minlength=len(part)) > 0
-            part.recall(connection, method, inputs.state, whole=updated)
-            outcome = model.advance(inputs, observed, rules)
-            self._save_demand(part, method, inputs, outcome)
-            _save_stock(writes, ids, part.config.rules_id(method), inputs, outcome)
-            _save_lines(writes, line_ids, inputs, outcome)
-            writes.add(last_moves.save, *last_moves.changes(connection, ids, inputs, outcome))
-            writes.add(events.add_effects, ids, part.heads.last_update == LONG_AGO, outcome.effects)
-            news = reconcile.of_items(connection, part, inputs, outcome, rules)
-            writes.add(reconcile.reconcile_ids, *news, self._review)
-            yield rules.forecast_model.pool(inputs.state.forecast.rows(updated))
+    def _advance(self, batch: ItemBatch, method: Method) -> list[Floats]:
+        return [share for part in batch.parts() for share in self._advance_part(part, method)]
+
+    def _advance_part(self, part: ItemBatch, method: Method) -> list[Floats]:
+        connection, writes, rules = self._connection, self.update.writes, part.config.rules(method)
+        inputs, line_ids = part.inputs(connection, method)
+        observed, ids = model.look(inputs, rules), part.heads.id
+        if (revised := observed.revised).any():
+            del inputs, observed
+            self._forget(part[revised])
+            again = part[~revised], part[revised].from_nothing()
+            return [share for each in again for share in self._advance(each, method)]
+        updated = np.bincount(observed.observations.item, minlength=len(part)) > 0
+        part.recall(connection, method, inputs.state, whole=updated)
+        outcome = model.advance(inputs, observed, rules)
+        self._save_demand(part, method, inputs, outcome)
+        _save_stock(writes, ids, part.config.rules_id(method), inputs, outcome)
+        _save_lines(writes, line_ids, inputs, outcome)
+        writes.add(last_moves.save, *last_moves.changes(connection, ids, inputs, outcome))
+        writes.add(events.add_effects, ids, part.heads.last_update == LONG_AGO, outcome.effects)
+        news = reconcile.of_items(connection, part, inputs, outcome, rules)
+        writes.add(reconcile.reconcile_ids, *news, self._review)
+        return [rules.forecast_model.pool(inputs.state.forecast.rows(updated))]
 
     def _save_demand(
         self, part: ItemBatch, method: Method, inputs: model.Inputs, outcome: model.Outcome

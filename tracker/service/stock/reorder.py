@@ -3,15 +3,18 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from tracker.core.text import match_key
+from tracker.model.arrays import Ints
 from tracker.model.periods import day_date
 from tracker.model.stock.ordering import rounded_up
 from tracker.records import OrderLine, OrderReason, Shortfall
-from tracker.service.state.view import StoreView
+from tracker.service.state import second_core
+from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.stock.allowances import allowances
 from tracker.service.stock.line_figures import LineFigures, in_order
-from tracker.service.stock.needs import needs_of
+from tracker.service.stock.needs import needs_of, stocked
 from tracker.service.stock.terms import LEAD_TIME_SOURCES
 from tracker.store.arrays import numbers
 from tracker.store.orders import suppliers
@@ -27,10 +30,17 @@ def order_list(
     now: bool = False,
 ) -> list[OrderLine]:
     """Those that need an order, or `everything`. By supplier, the most urgent first."""
-    batches = needs_of(view, ids, now=now)
-    return in_order(
-        view, (LineFigures.of(view, each)[each.listed | everything] for each in batches)
-    )
+    work = partial(_figures, everything=everything, now=now)
+    chunks = in_chunks(stocked(view) if ids is None else ids)
+    if not second_core.is_worth_it(len(chunks)):
+        return in_order(view, [work(view, chunk) for chunk in chunks])
+    with second_core.Cores(view.site, view.config) as cores:
+        return in_order(view, cores.map(work, chunks))
+
+
+def _figures(view: StoreView, ids: Ints, *, everything: bool, now: bool) -> LineFigures:
+    [needs] = needs_of(view, ids.tolist(), now=now)
+    return LineFigures.of(view, needs)[needs.listed | everything]
 
 
 def reasons(view: StoreView, ids: Sequence[int], *, now: bool = False) -> list[OrderReason]:

@@ -85,4 +85,4 @@ def _described(
         ~items.c.retired,
         items.c.joined_to.is_(None),
     )
-    return [Seller(*row, *sold[row.id]) for row in connection.execute(named)]
+    return [Seller._make((*row, *sold[row.id])) for row in connection.execute(named)]

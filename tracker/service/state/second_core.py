@@ -1,6 +1,6 @@
-"""Shares a large review's reading and arithmetic with a second process, which never writes.
+"""Shares the reading and arithmetic of a large store with a second process, which never writes.
 
-Threads would not do: NumPy's steps are too short for two of them to get past each other.
+It is no thread, as much of the work holds Python's lock.
 """
 
 import gc
@@ -35,7 +35,7 @@ _PIPE_BYTES = 2**20
 # `multiprocessing` would run the script of whoever uses this package over again.
 _START = (
     "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer);"
-    f" import {__package__}.run; from {__name__} import serve; serve()"
+    f" from {__name__} import serve; serve()"
 )
 
 
@@ -77,7 +77,7 @@ class Cores:
         if not is_worth_it(len(tasks)):
             yield from (self.do(work, task) for task in tasks)
             return
-        other = self._other = self._other or _OtherProcess(self._site, self._config)
+        other = self._other = self._other or _OtherProcess(self._site, self._config, work)
         waiting, ahead = iter(tasks), deque[tuple[Task, Future[Result]]]()
         try:
             while True:
@@ -107,7 +107,8 @@ class Cores:
 class _OtherProcess:
     """One thread talks to it, a task at a time. It ends by itself if this process dies."""
 
-    def __init__(self, site: Site, config: ModelConfig) -> None:
+    def __init__(self, site: Site, config: ModelConfig, work: object) -> None:
+        """It gets `work` at once, so that it has loaded that code before it takes a task."""
         self._thread, self._closing = ThreadPoolExecutor(1), False
         self._process: subprocess.Popen[bytes] | None = None
         try:
@@ -121,7 +122,9 @@ class _OtherProcess:
             )
         except OSError as error:
             _go_on_alone(error)
-        self._thread.submit(self._ask, sys.path, (site.settings, site.now(), _release(config)))
+        self._thread.submit(
+            self._ask, sys.path, (site.settings, site.now(), _release(config), work)
+        )
 
     def submit(self, work: Callable[[StoreView, Task], Result], task: Task) -> Future[Result]:
         return self._thread.submit(self._ask, (work, task))
@@ -159,7 +162,7 @@ def serve() -> None:
     questions, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
     settings: Settings
     now: datetime
-    settings, now, release = pickle.load(questions)
+    settings, now, release, _ = pickle.load(questions)
     config = ModelConfig(settings)
     if release != _release(config):  # the package was upgraded under a running daemon
         return
@@ -177,4 +180,4 @@ def _release(config: ModelConfig) -> object:
 
 
 def _go_on_alone(error: Exception) -> None:
-    log.warning("The review goes on with one core, as its second process failed: %r", error)
+    log.warning("The work goes on with one core, as its second process failed: %r", error)

@@ -8,8 +8,8 @@ from datetime import date
 import pytest
 
 from tests.shop import Shop, day, rounded, snapshot
-from tracker.service.review import second_core, update_range
-from tracker.service.state import model_config, view
+from tracker.service.review import update_range
+from tracker.service.state import model_config, second_core, view
 
 ITEMS = 12
 
@@ -60,13 +60,16 @@ def outcome(shop):
     return snapshot(shop), alerts, [rounded(line) for line in shop.reorder()]
 
 
-def test_it_does_the_work_and_then_goes(shop, alone, others, caplog):
+def test_it_does_the_work_and_then_goes(shop, alone, others, monkeypatch, caplog):
     result = shop.review_on(28)
     process, *results = others
     assert [each.exception() for each in results] == [None] * ITEMS
     assert (result.updated, result.messages_queued) == (ITEMS, 1)
     assert "reorder" in shop.open_alerts()
-    assert outcome(shop) == outcome(alone)
+    shared = outcome(shop)
+    assert [each.exception() for each in others[1 + ITEMS :]] == [None] * (ITEMS // 2)
+    monkeypatch.setattr(second_core, "is_worth_it", lambda _: False)
+    assert shared == outcome(alone)
     assert process.poll() is not None
     assert caplog.text == ""
 
@@ -89,6 +92,7 @@ def test_the_review_goes_on_alone_and_says_so(trouble, shop, alone, others, monk
     else:
         vars(shop.site)["progress"] = lambda *_: others[0].kill()
     shop.review_on(28)
+    monkeypatch.setattr(second_core, "is_worth_it", lambda _: False)
     assert outcome(shop) == outcome(alone)
     assert caplog.text.count("goes on with one core") == 1
 
