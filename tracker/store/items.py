@@ -34,10 +34,8 @@ def ensure(
     names: Sequence[str | None],
 ) -> list[int]:
     """The id of each item, adding those that are new. A name fills in where none is known."""
-    code_keys, places = (
-        list(map(match_key, codes)),
-        {each: match_key(each) for each in {*locations}},
-    )
+    code_keys = list(map(match_key, codes))
+    places = {location: match_key(location) for location in set(locations)}
     keys = list(zip(code_keys, map(places.__getitem__, locations), strict=True))
     first_new = highest_id(connection) + 1
     is_most = len(keys) > first_new / 2  # then reading all is quicker than seeking each

@@ -15,7 +15,7 @@ def has_changes(connection: Connection) -> bool:
     """Whether the store holds facts or item settings that no finished review has taken in."""
     if last := reviews.latest(connection):
         return last.outdated or not last.finished_at
-    return bool(imports.listing(connection, newest=1))
+    return bool(imports.newest_id(connection))
 
 
 def changed_settings(connection: Connection, settings: Settings) -> list[str]:

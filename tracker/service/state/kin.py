@@ -39,10 +39,8 @@ def kin_of(view: StoreView, ids: Ints, own: StateArrays) -> Floats | None:
 
 
 def _families(view: StoreView, tie: kin.Tie, ids: Ints) -> dict[str, _Family]:
-    model, rules_id = (
-        view.config.rules(Method.AUTO).forecast_model,
-        view.config.rules_id(Method.AUTO),
-    )
+    model = view.config.rules(Method.AUTO).forecast_model
+    rules_id = view.config.rules_id(Method.AUTO)
     every, found = kin.families(view.connection, tie, ids, rules_id), {}
     waiting = [(name, members[:MOST_KIN]) for name, members in every.items() if len(members) > 1]
     while waiting:

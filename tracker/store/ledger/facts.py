@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from heapq import merge
 from itertools import groupby, islice
-from operator import attrgetter, itemgetter
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, func, select
 
@@ -21,6 +21,23 @@ class FactKey(NamedTuple):
     date: date
     item_id: int
     feed_id: int
+
+
+class _Listed(NamedTuple):
+    """A fact, with what the ledger is listed by in front."""
+
+    date: date
+    code_key: str
+    location_key: str
+    kind: str
+    feed_key: str
+    feed: str
+    item: str
+    location: str
+    quantity: float
+
+    def fact(self) -> Fact:
+        return Fact(Kind(self.kind), self.feed, self.item, self.location, self.date, self.quantity)
 
 
 # Asked apart, each is one seek; asked together, SQLite scans the table.
@@ -43,21 +60,16 @@ def in_force(connection: Connection, code: str | None, location: str | None) -> 
     """By date, code, location, kind and feed."""
     order = facts.c.date, *in_code_order, feeds.c.kind, feeds.c.name_key
     query = (
-        select(feeds.c.kind, feeds.c.name, items.c.code, items.c.location)
-        .add_columns(facts.c.date, facts.c.quantity, *order[1:3], feeds.c.name_key)
+        select(*order, feeds.c.name, items.c.code, items.c.location, facts.c.quantity)
         .join_from(facts, items, items.c.id == facts.c.item_id)
         .join(feeds, feeds.c.id == facts.c.feed_id)
         .where(*matching(code, location))
         .order_by(*order)
     )
-    in_order = itemgetter(4, 6, 7, 0, 8)
-    rows = connection.execute(query.execution_options(yield_per=10_000))
-    packed = (
-        row
-        for _, day in groupby(_unpacked(connection, matching(code, location)), _day_of)
-        for row in sorted((row for _, row in day), key=in_order)
-    )
-    return (_fact(row) for row in merge(rows, packed, key=in_order))
+    rows = map(_Listed._make, connection.execute(query.execution_options(yield_per=10_000)))
+    packed = (row for _, row in _unpacked(connection, matching(code, location)))
+    in_order = (row for _, day in groupby(packed, attrgetter("date")) for row in sorted(day))
+    return (row.fact() for row in merge(rows, in_order))
 
 
 def repeated(
@@ -69,7 +81,7 @@ def repeated(
 ) -> list[tuple[FactKey, Fact]]:
     """The first packed counts after a key, in the order of the keys."""
     found = _unpacked(connection, which_items, repeats.between(after.date, last_day), after=after)
-    return [(key, _fact(row)) for key, row in islice(found, limit)]
+    return [(key, row.fact()) for key, row in islice(found, limit)]
 
 
 def _unpacked(
@@ -77,8 +89,8 @@ def _unpacked(
     which_items: Sequence[ColumnElement[bool]],
     *which_blocks: ColumnElement[bool],
     after: FactKey | None = None,
-) -> Iterator[tuple[FactKey, tuple[Any, ...]]]:
-    """Packed counts in the order of their keys, as the rows that `in_force` selects."""
+) -> Iterator[tuple[FactKey, _Listed]]:
+    """Packed counts in the order of their keys."""
     if which_items:
         ids = connection.scalars(select(items.c.id).where(*which_items)).all()
         which_blocks += (repeats.near(connection, ids),)
@@ -90,20 +102,9 @@ def _unpacked(
         if after and (day, *counts[-1][:2]) <= after:
             continue
         theirs = named.where(items.c.id.between(counts[0][0], counts[-1][0]))
-        item_of = {row[0]: row[1:] for row in connection.execute(theirs)}
+        item_of = {row.id: row for row in connection.execute(theirs)}
         for item_id, feed_id, count in counts:
-            if item := item_of.get(item_id):
-                key, feed = FactKey(day, item_id, feed_id), feed_of[feed_id]
-                if not after or key > after:
-                    yield (
-                        key,
-                        (feed.kind, feed.name, *item[:2], day, count, *item[2:], feed.name_key),
-                    )
-
-
-def _day_of(found: tuple[FactKey, object]) -> date:
-    return found[0].date
-
-
-def _fact(row: Sequence[Any]) -> Fact:
-    return Fact(Kind(row[0]), *row[1:6])
+            key, feed = FactKey(day, item_id, feed_id), feed_of[feed_id]
+            if (item := item_of.get(item_id)) and (not after or key > after):
+                order = day, item.code_key, item.location_key, feed.kind, feed.name_key
+                yield key, _Listed(*order, feed.name, item.code, item.location, count)

@@ -67,16 +67,6 @@ def these(connection: Connection, column: ColumnElement[int], ids: Ints) -> Colu
     return bulk.among(connection, column, ids.tolist())
 
 
-def exactly(connection: Connection, column: ColumnElement[int], ids: Ints) -> ColumnElement[bool]:
-    """Matches the ascending `ids` and no others. A range with few holes is quicker than a list."""
-    if not len(ids) or ids[-1] - ids[0] >= 1.25 * len(ids):
-        return bulk.among(connection, column, ids.tolist())
-    holes = np.setdiff1d(np.arange(ids[0], ids[-1]), ids, assume_unique=True)
-    return column.between(int(ids[0]), int(ids[-1])) & ~bulk.among(
-        connection, column, holes.tolist()
-    )
-
-
 def _in_force(connection: Connection, *which: ColumnElement[bool]) -> list[Floats]:
     """Item, day, feed, quantity and start. Nearly all are whole, and so are quicker to fetch."""
     quantity, since = facts.c["quantity", "since"]

@@ -36,14 +36,8 @@ class Block(NamedTuple):
     item_ids: "array[int]"
     quantities: "array[float]"
 
-    def counts(self, item_ids: Collection[int] | None = None) -> Iterator[tuple[int, float]]:
-        """Of all its items, or of those in a set."""
-        pairs = zip(self.item_ids, self.quantities, strict=True)
-        return (
-            pairs
-            if item_ids is None
-            else compress(pairs, map(item_ids.__contains__, self.item_ids))
-        )
+    def counts(self) -> Iterator[tuple[int, float]]:
+        return zip(self.item_ids, self.quantities, strict=True)
 
 
 def pack(

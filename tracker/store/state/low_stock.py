@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 from sqlalchemy import Connection, select
 
 from tracker.core.alert_kinds import AlertKind
@@ -10,7 +11,7 @@ from tracker.model.arrays import Floats, Ints, Rows
 from tracker.store import bulk
 from tracker.store.alerts import is_open, is_real
 from tracker.store.arrays import dates, day_of, fetch, numbers, whole
-from tracker.store.ledger.history import exactly
+from tracker.store.ledger.history import these
 from tracker.store.tables.news import alerts
 
 
@@ -28,11 +29,12 @@ def standing(connection: Connection, ids: Ints, day: date) -> Standing:
     query = (
         select(alerts.c.id, alerts.c.item_id, day_of(connection, alerts.c.opened), alerts.c.actual)
         .where(alerts.c.kind == AlertKind.REORDER.value, is_open, is_real, alerts.c.opened <= day)
-        .where(exactly(connection, alerts.c.item_id, ids))
+        .where(these(connection, alerts.c.item_id, ids))
         .order_by(alerts.c.item_id)
     )
     alert_id, item_id, opened, position = fetch(connection, query)
-    return Standing(whole(alert_id), whole(item_id), whole(opened), position)
+    found = Standing(whole(alert_id), whole(item_id), whole(opened), position)
+    return found[np.isin(found.item_id, ids)]
 
 
 def refresh(connection: Connection, alert_ids: Ints, counted: Ints, figures: Floats) -> None:
