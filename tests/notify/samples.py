@@ -10,6 +10,7 @@ from itertools import count
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.enums import Period
+from tracker.core.export import by_column, columns_of
 from tracker.notify.background import Background
 from tracker.notify.digest.compose import compose
 from tracker.notify.digest.news import News
@@ -79,7 +80,7 @@ def news(*opened, orders=(), **fields):
         back_to_normal=(),
         backgrounds=_backgrounds,
         doubts=(),
-        order_list=lambda: orders,
+        order_list=lambda: by_column(orders, columns_of(OrderLine)),
         history=lambda alerts: [
             replace(update, item=alert.item, location=alert.location)
             for alert in alerts

@@ -1,9 +1,8 @@
 """Writes records as CSV or JSON: every row, ISO dates and full precision."""
 
-import csv
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import date
 from itertools import islice
@@ -13,20 +12,30 @@ from typing import Any, TextIO
 # A spreadsheet runs a cell that starts like this. Apostrophes in front count as part of the
 # pattern so that the reader can take exactly one off again.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _ROWS_AT_ONCE = 5000
+
+Columns = Mapping[str, Sequence[Any]]
+"""Records, field by field. A long list is quicker to write out if it never becomes objects."""
 
 
 def columns_of(record_type: type[Any]) -> list[str]:
     return [field.name for field in fields(record_type)]
 
 
+def by_column(records: Sequence[object], names: Sequence[str]) -> Columns:
+    return {name: list(map(attrgetter(name), records)) for name in names}
+
+
 def write_csv(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(columns)
+    out.write(",".join(columns) + "\n")
     rest = iter(records)
     while some := list(islice(rest, _ROWS_AT_ONCE)):
-        cells = (_cells(list(map(attrgetter(name), some))) for name in columns)
-        writer.writerows(zip(*cells, strict=True))
+        out.write(_rows(by_column(some, columns).values()))
+
+
+def as_csv(columns: Columns) -> str:
+    return ",".join(columns) + "\n" + _rows(columns.values())
 
 
 def write_json(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
@@ -41,7 +50,12 @@ def _plain(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
-def _cells(values: list[Any]) -> Iterator[str]:
+def _rows(columns: Iterable[Sequence[Any]]) -> str:
+    """Joined here, as the `csv` module would look at every character of every number again."""
+    return "\n".join([*map(",".join, zip(*map(_cells, columns), strict=True)), ""])
+
+
+def _cells(values: Sequence[Any]) -> Iterator[str]:
     """Each is made once, as a long column is mostly repeats."""
     return map({value: _cell(value) for value in set(values)}.__getitem__, values)
 
@@ -49,7 +63,8 @@ def _cells(values: list[Any]) -> Iterator[str]:
 def _cell(value: object) -> str:
     match value:
         case str():
-            return f"'{value}" if _FORMULA.match(value) else value
+            text = f"'{value}" if _FORMULA.match(value) else value
+            return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
         case float():
             return str(int(value) if value.is_integer() else value)
         case bool():

@@ -1,7 +1,6 @@
 """What is known around an alert, beyond its own figures."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -20,8 +19,7 @@ class LateOrder(NamedTuple):
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Background:
+class Background(NamedTuple):
     on_hand: float | None = None
     on_order: float = 0
     estimated: bool = False

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 from tracker.core.alert_kinds import COUNTS_FEED, SOURCE, AlertKind
@@ -18,7 +18,7 @@ def describe(
 ) -> str:
     """The message of an alert. One that `follows` another on its item gives no name or cover."""
     if follows:
-        known = replace(known, days_of_cover=None)
+        known = known._replace(days_of_cover=None)
     note = _Note(alert, period, today, known, follows)
     return " ".join(sentence for sentence in getattr(note, alert.kind)() if sentence)
 
@@ -43,7 +43,7 @@ def topic(alert: Alert) -> str:
     return f"{name} at {alert.location}" if alert.location else name
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class _Note:
     """An alert with its context, and a method named after each kind that gives its sentences."""
 

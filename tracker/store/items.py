@@ -143,6 +143,8 @@ def texts(connection: Connection, ids: Sequence[int], names: Sequence[str]) -> l
     found, *columns = bulk.fetch_columns(
         connection, query.where(bulk.among(connection, items.c.id, ids))
     )
+    if found == ids:
+        return columns
     row_of = {id_: row for row, id_ in enumerate(found)}
     return [[column[row_of[id_]] for id_ in ids] for column in columns]
 

@@ -2,16 +2,17 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from tracker.core.export import columns_of, write_csv
-from tracker.records import Alert, OrderLine
+from tracker.core.export import Columns, as_csv, by_column
+from tracker.records import Alert
 
 # Many servers refuse a mail of over 10 MB.
 ZIP_ABOVE = 2_000_000  # bytes
 MOST_ROWS = 100_000
+_QUICK = 1  # of the levels of compression
 
 _ALERT_COLUMNS = (
     *("id", "kind", "item", "location", "name", "opened", "resolved", "message"),
@@ -32,23 +33,23 @@ class Attachment:
 
 
 def alert_list(alerts: Sequence[Alert], as_of: date) -> Attachment | None:
-    return _table(f"alerts-{as_of}", alerts, _ALERT_COLUMNS)
+    return _table(f"alerts-{as_of}", by_column(alerts, _ALERT_COLUMNS))
 
 
-def order_list(lines: Iterable[OrderLine], as_of: date) -> Attachment | None:
-    return _table(f"order-{as_of}", list(lines), columns_of(OrderLine))
+def order_list(lines: Columns, as_of: date) -> Attachment | None:
+    return _table(f"order-{as_of}", lines)
 
 
-def _table(stem: str, records: Sequence[object], columns: Sequence[str]) -> Attachment | None:
-    if not records:
+def _table(stem: str, columns: Columns) -> Attachment | None:
+    if not (rows := max(map(len, columns.values()), default=0)):
         return None
-    text = io.StringIO()
-    write_csv(records[:MOST_ROWS], columns, text)
+    text = as_csv({name: values[:MOST_ROWS] for name, values in columns.items()})
     # Without the byte order mark, Excel does not read the file as UTF-8.
-    content = text.getvalue().encode("utf-8-sig", errors="replace")
+    content = text.encode("utf-8-sig", errors="replace")
     if len(content) <= ZIP_ABOVE:
-        return Attachment(f"{stem}.csv", "text/csv", content, len(records))
+        return Attachment(f"{stem}.csv", "text/csv", content, rows)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(f"{stem}.csv"), content, zipfile.ZIP_DEFLATED)
-    return Attachment(f"{stem}.zip", "application/zip", packed.getvalue(), len(records))
+        file = zipfile.ZipInfo(f"{stem}.csv")
+        archive.writestr(file, content, zipfile.ZIP_DEFLATED, compresslevel=_QUICK)
+    return Attachment(f"{stem}.zip", "application/zip", packed.getvalue(), rows)

@@ -6,8 +6,9 @@ from datetime import date
 from typing import NamedTuple
 
 from tracker.core.enums import Period
+from tracker.core.export import Columns
 from tracker.notify.background import Backgrounds
-from tracker.records import Alert, OrderLine
+from tracker.records import Alert
 
 
 class Doubt(NamedTuple):
@@ -42,7 +43,8 @@ class News:
     back_to_normal: Sequence[Alert]
     backgrounds: Backgrounds  # of all three
     doubts: Sequence[Doubt]
-    order_list: Callable[[], Sequence[OrderLine]]  # both cost queries: call them only when needed
+    # Both cost queries, so call them only when needed.
+    order_list: Callable[[], Columns]  # those of `OrderLine`
     history: Callable[[Sequence[Alert]], Sequence[Demand]]  # of all these alerts' items
 
     @property

@@ -8,6 +8,7 @@ from functools import cached_property
 from urllib.parse import quote, urlencode
 
 from tracker.core.alert_kinds import AlertKind
+from tracker.core.export import Columns
 from tracker.core.format import plural
 from tracker.notify.digest import headlines
 from tracker.notify.digest.chart import Chart, chart
@@ -15,7 +16,7 @@ from tracker.notify.digest.narrator import Narrator
 from tracker.notify.digest.news import Doubt, News
 from tracker.notify.digest.stories import Story, gather, subject_of
 from tracker.notify.text import one_line
-from tracker.records import Alert, OrderLine
+from tracker.records import Alert
 
 SHORT_LIST = (
     5  # lines of reminders when the news has filled the digest, of doubts and of recoveries
@@ -83,10 +84,10 @@ class Editor:
         )
 
     @cached_property
-    def orders(self) -> Sequence[OrderLine]:
+    def orders(self) -> Columns:
         """The order list, if stock is in the news."""
         in_the_news = any(story.is_about_stock for story in self._opened[:1] + self._reminders[:1])
-        return self.news.order_list() if in_the_news else ()
+        return self.news.order_list() if in_the_news else {}
 
     def outline(self, max_lines: int) -> Outline:
         stock = [story for story in self._opened if story.is_about_stock]

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 from tracker.core.alert_kinds import AlertKind
+from tracker.core.export import Columns
 from tracker.core.text import match_key
 from tracker.notify.addresses import mailbox
 from tracker.notify.digest.news import News
-from tracker.records import Alert, OrderLine
+from tracker.records import Alert
 from tracker.settings.mail import Mail, Route
 
 _STOCK_KINDS = [kind for kind in AlertKind if kind.traits.about_stock]
@@ -27,8 +29,8 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
     opened, reminders, over = map(_by_label, (news.opened, news.reminders, news.back_to_normal))
     labels = {*opened, *reminders, *over, *[_DOUBTS] * bool(news.doubts)}
     stock_labels = {label for label in labels if label[0].traits.about_stock}
-    orders = news.order_list() if stock_labels else ()
-    ordering_at = {line.location for line in orders}
+    orders = news.order_list() if stock_labels else {"location": ()}
+    ordering_at = set(orders["location"])
 
     groups = defaultdict[tuple[frozenset[_Label], frozenset[str]], list[str]](list)
     for address, routes in _routes_by_address(mail).items():
@@ -90,5 +92,6 @@ def _stock_locations(routes: list[Route], locations: set[str]) -> frozenset[str]
     )
 
 
-def _orders_at(locations: frozenset[str], orders: Sequence[OrderLine]) -> list[OrderLine]:
-    return [line for line in orders if line.location in locations]
+def _orders_at(locations: frozenset[str], orders: Columns) -> Columns:
+    theirs = [location in locations for location in orders["location"]]
+    return {name: list(compress(values, theirs)) for name, values in orders.items()}

@@ -32,7 +32,7 @@ def queue_digest(
     site: Site,
     config: ModelConfig,
     review: ReviewRow,
-    listed: Sequence[LineFigures] | None,
+    listed: list[LineFigures] | None,
 ) -> int:
     """Returns how many messages it queued. News that can wait stays unsent.
 
@@ -109,7 +109,7 @@ def _compose(
     reminders: Sequence[Alert],
     over: Sequence[Alert],
     doubts: Sequence[Doubt],
-    listed: Sequence[LineFigures] | None = None,
+    listed: list[LineFigures] | None = None,
 ) -> list[Message]:
     from tracker.notify.digest.compose import compose
 
@@ -127,9 +127,7 @@ def _compose(
         back_to_normal=over,
         backgrounds=reader.backgrounds,
         doubts=doubts,
-        order_list=lambda: (
-            in_order(view, listed) if listed is not None else reorder.order_list(view)
-        ),
+        order_list=lambda: in_order(view, reorder.line_figures(view) if listed is None else listed),
         history=partial(_history, view),
     )
     return compose(news, settings.mail, settings.chat, site.now())

@@ -1,7 +1,7 @@
 """Stored alerts as records, each with the background that its wording needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
@@ -29,9 +29,9 @@ class Reader:
         """Takes rows of `store.alerts.detailed`. The most urgent come first."""
         period, today = self.settings.period, self.today
         found = self.unworded(rows)
-        for place, alert in enumerate(found):
+        for alert in found:
             message = describe(alert, period, today, self.backgrounds[alert.id])
-            found[place] = replace(alert, message=message)
+            object.__setattr__(alert, "message", message)  # nobody has seen it yet; a copy is slow
         return found
 
     def unworded(self, rows: Sequence[Any]) -> list[Alert]:

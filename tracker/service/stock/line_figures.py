@@ -1,12 +1,14 @@
-"""The lines of the order list: as arrays, which are cheap to keep, and then as records."""
+"""The lines of the order list: as arrays, which are cheap to keep, then columns, then records."""
 
-import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from itertools import count
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from tracker.core.export import Columns, columns_of
 from tracker.core.text import match_key
 from tracker.model.arrays import Flags, Floats, Ints, Rows
 from tracker.records import OrderLine
@@ -16,6 +18,17 @@ from tracker.store import items
 from tracker.store.arrays import date_objects, numbers, whole
 
 _FORESEEABLE_DAYS = 3650
+
+
+@dataclass(frozen=True)
+class LineTexts(Rows):
+    """Columns of the catalogue."""
+
+    code: NDArray[np.object_]
+    location: NDArray[np.object_]
+    supplier: NDArray[np.object_]
+    name: NDArray[np.object_]
+    supplier_code: NDArray[np.object_]
 
 
 @dataclass(frozen=True)
@@ -55,26 +68,33 @@ class LineFigures(Rows):
         )
 
     def lines(self, view: StoreView) -> Iterator[OrderLine]:
-        wanted = "code", "location", "supplier", "name", "supplier_code"
-        code, location, supplier, name, supplier_code = items.texts(
-            view.connection, self.item_id.tolist(), wanted
-        )
-        return map(
-            OrderLine,
-            code,
-            location,
-            *map(numbers, (self.on_hand, self.days_of_cover, self.reorder_point, self.quantity)),
-            supplier,
-            name,
-            self.on_order.tolist(),
-            date_objects(self.run_out),
-            self.estimated.tolist(),
-            date_objects(self.counted),
-            numbers(self.cost),
-            supplier_code,
-            date_objects(self.due),
-            date_objects(self.next_order_day),
-        )
+        return as_records(self.columns(self.texts(view)))
+
+    def texts(self, view: StoreView) -> LineTexts:
+        names = [field.name for field in fields(LineTexts)]
+        found = items.texts(view.connection, self.item_id.tolist(), names)
+        return LineTexts(*(np.array(column, object) for column in found))
+
+    def columns(self, texts: LineTexts) -> Columns:
+        """Those of `OrderLine`, in its order."""
+        return {
+            "item": texts.code.tolist(),
+            "location": texts.location.tolist(),
+            "on_hand": numbers(self.on_hand),
+            "days_of_cover": numbers(self.days_of_cover),
+            "reorder_point": numbers(self.reorder_point),
+            "order_quantity": numbers(self.quantity),
+            "supplier": texts.supplier.tolist(),
+            "name": texts.name.tolist(),
+            "on_order": self.on_order.tolist(),
+            "run_out": date_objects(self.run_out),
+            "estimated": self.estimated.tolist(),
+            "last_counted": date_objects(self.counted),
+            "cost": numbers(self.cost),
+            "supplier_code": texts.supplier_code.tolist(),
+            "due": date_objects(self.due),
+            "next_order_day": date_objects(self.next_order_day),
+        }
 
 
 def foreseeable_cover(needs: Needs) -> Floats:
@@ -82,12 +102,23 @@ def foreseeable_cover(needs: Needs) -> Floats:
     return np.where(needs.days_of_cover < _FORESEEABLE_DAYS, needs.days_of_cover, np.nan)
 
 
-def in_order(view: StoreView, parts: Iterable[LineFigures]) -> list[OrderLine]:
+def in_order(view: StoreView, parts: list[LineFigures]) -> Columns:
     """By supplier, the most urgent first."""
-    lines = [line for part in parts for line in part.lines(view)]
-    return sorted(lines, key=_by_supplier_and_urgency)
+    if not parts:
+        return dict.fromkeys(columns_of(OrderLine), ())
+    figures = LineFigures.concatenate(parts)
+    texts = figures.texts(view)
+    keys = {name: (not name, match_key(name)) for name in set(texts.supplier)}
+    supplier = _ranks([keys[name] for name in texts.supplier])
+    item, location = _ranks([*map(match_key, texts.code)]), _ranks(texts.location.tolist())
+    order = np.lexsort((location, item, figures.days_of_cover, supplier))  # NaN comes last
+    return figures[order].columns(texts[order])
 
 
-def _by_supplier_and_urgency(line: OrderLine) -> tuple[bool, str, float, str, str]:
-    cover = math.inf if line.days_of_cover is None else line.days_of_cover
-    return not line.supplier, match_key(line.supplier), cover, match_key(line.item), line.location
+def as_records(columns: Columns) -> Iterator[OrderLine]:
+    return map(OrderLine, *columns.values())
+
+
+def _ranks(keys: list[Any]) -> Ints:
+    rank = dict(zip(sorted(dict.fromkeys(keys)), count()))
+    return np.fromiter(map(rank.__getitem__, keys), np.int64, len(keys))

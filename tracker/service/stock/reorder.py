@@ -13,7 +13,7 @@ from tracker.records import OrderLine, OrderReason, Shortfall
 from tracker.service.state import second_core
 from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.stock.allowances import allowances
-from tracker.service.stock.line_figures import LineFigures, in_order
+from tracker.service.stock.line_figures import LineFigures, as_records, in_order
 from tracker.service.stock.needs import needs_of, stocked
 from tracker.service.stock.terms import LEAD_TIME_SOURCES
 from tracker.store.arrays import numbers
@@ -30,12 +30,22 @@ def order_list(
     now: bool = False,
 ) -> list[OrderLine]:
     """Those that need an order, or `everything`. By supplier, the most urgent first."""
+    return list(as_records(in_order(view, line_figures(view, ids, everything=everything, now=now))))
+
+
+def line_figures(
+    view: StoreView,
+    ids: Sequence[int] | None = None,
+    *,
+    everything: bool = False,
+    now: bool = False,
+) -> list[LineFigures]:
     work = partial(_figures, everything=everything, now=now)
     chunks = in_chunks(stocked(view) if ids is None else ids)
     if not second_core.is_worth_it(len(chunks)):
-        return in_order(view, [work(view, chunk) for chunk in chunks])
+        return [work(view, chunk) for chunk in chunks]
     with second_core.Cores(view.site, view.config) as cores:
-        return in_order(view, cores.map(work, chunks))
+        return list(cores.map(work, chunks))
 
 
 def _figures(view: StoreView, ids: Ints, *, everything: bool, now: bool) -> LineFigures:
