@@ -64,6 +64,17 @@ def starts(*keys: NDArray[Any]) -> Flags:
     return first
 
 
+def distinct(keys: Ints) -> Ints:
+    """Ascending. `np.unique` hashes them, which takes many times as long as this."""
+    ascending = np.sort(keys)
+    return ascending[starts(ascending)]
+
+
+def is_among(keys: Ints | Floats, others: Ints) -> Flags:
+    """`np.isin` for whole numbers, without its slow way for no keys at all."""
+    return np.isin(keys.astype(np.int64, copy=False), others if len(keys) else keys)
+
+
 def groups(keys: Ints) -> list[Ints]:
     """The rows that share each key, from the lowest key up."""
     order = np.argsort(keys, kind="stable")

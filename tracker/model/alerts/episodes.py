@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tracker.model.arrays import Flags, Floats, Ints, Rows, ends, starts, timeline
+from tracker.model.arrays import Flags, Floats, Ints, Rows, ends, is_among, starts, timeline
 from tracker.model.periods import LONG_AGO, NEVER
 
 
@@ -56,7 +56,7 @@ def episodes(*parts: Checks) -> Episodes:
     ([2], [4])
     """
     concerned = np.concatenate([part.item[part.holds] for part in parts])
-    checks = Checks.concatenate([part[np.isin(part.item, concerned)] for part in parts])
+    checks = Checks.concatenate([part[is_among(part.item, concerned)] for part in parts])
     checks = checks[np.argsort(timeline(checks.item, checks.day), kind="stable")]
     new_run = starts(checks.item, checks.holds)
     first, last = new_run & checks.holds, np.roll(new_run, -1) & checks.holds

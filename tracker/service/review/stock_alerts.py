@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker.core.text import match_key
 from tracker.model.arrays import Ints, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
 from tracker.service.state.second_core import Cores
@@ -13,7 +12,7 @@ from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.stock import overstock, overstock_alerts, reorder_alerts
 from tracker.service.stock.line_figures import LineFigures, foreseeable_cover
 from tracker.service.stock.needs import Needs, needs_of, stocked
-from tracker.store.orders import suppliers
+from tracker.service.stock.terms import of_suppliers
 from tracker.store.state import stock, stock_figures
 from tracker.store.state.reviews import ReviewRow
 from tracker.store.state.stock_figures import StockFigures
@@ -48,11 +47,11 @@ def _judge(review: ReviewRow, view: StoreView, ids: Ints) -> _Judged:
         reorder_alerts.judge(view, review, needs),
         LineFigures.of(view, needs)[needs.listed],
         overstock.surplus(view, needs),
-        _figures(view, needs),
+        _figures(needs),
     )
 
 
-def _figures(view: StoreView, needs: Needs) -> StockFigures:
+def _figures(needs: Needs) -> StockFigures:
     own, need, days, supply = needs.own, needs.need, needs.days, needs.supply
     coming, delivery = needs.coming, np.full(len(own), NEVER)
     np.minimum.at(delivery, coming.item, coming.due)
@@ -62,10 +61,8 @@ def _figures(view: StoreView, needs: Needs) -> StockFigures:
     on_arrival = need.stock_at_arrival - totals(coming.item, coming.open * later, len(own))
     spare_days = ratio(on_arrival - np.maximum(need.safety_margin, 0), needs.daily_demand)
 
-    fixed = {key for key, each in suppliers.stated(view.connection).items() if each.order_days}
-    named = {name for name in set(own.supplier) if name and match_key(name) in fixed}
-    has_order_days = np.fromiter(map(named.__contains__, own.supplier), np.bool_, len(own))
-    has_order_days &= np.isnan(own.order_every_days)
+    weekdays = of_suppliers(own, needs.suppliers, lambda each: bool(each.order_days))
+    has_order_days = (weekdays > 0) & np.isnan(own.order_every_days)
     return StockFigures(
         item_id=needs.batch.heads.id,
         days_of_cover=foreseeable_cover(needs),

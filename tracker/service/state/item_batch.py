@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from tracker.core.enums import DemandSource, Method, Period
 from tracker.core.fact_kinds import DAILY_KINDS, Kind
-from tracker.model.arrays import Flags, Floats, Ints, groups, latest, starts, timeline
+from tracker.model.arrays import Flags, Floats, Ints, distinct, groups, latest, starts, timeline
 from tracker.model.demand.coverage import Coverage, ItemCoverage
 from tracker.model.demand.daily_facts import KIND_CODES, Facts, Origin
 from tracker.model.demand.events import looks_back_to
@@ -34,9 +35,9 @@ _ITEM_DAYS_AT_ONCE = 2_000_000
 # A day counts for this many if it has stock books, and for one more if it is a period.
 _DAYS_PER_DAY_OF_BOOKS = 6
 
-_PASSED_OVER_BY = {
-    Kind.USAGE: [DemandSource.COUNTS.value],
-    Kind.SALES: [DemandSource.COUNTS.value, DemandSource.USAGE.value],
+_PASSES_OVER = {
+    DemandSource.COUNTS.value: [KIND_CODES[Kind.USAGE], KIND_CODES[Kind.SALES]],
+    DemandSource.USAGE.value: [KIND_CODES[Kind.SALES]],
 }
 
 
@@ -102,10 +103,15 @@ class ItemBatch:
 
     def first(self, kind: Kind) -> Ints:
         """The day of the first such fact. NEVER too for a source that an item is not read from."""
-        days = self.first_days[:, KIND_CODES[kind]]
-        for source in _PASSED_OVER_BY.get(kind, ()):
-            chosen = (self.heads.demand_from == source) | (self.heads.found_from == source)
-            days = np.where(chosen, NEVER, days)
+        return self._first_days_read[KIND_CODES[kind], :]
+
+    @cached_property
+    def _first_days_read(self) -> Ints:
+        days = self.first_days.T.copy()
+        for sources in (self.heads.demand_from, self.heads.found_from):
+            rows = np.flatnonzero(sources)
+            for source, kinds in _PASSES_OVER.items():
+                days[np.ix_(kinds, rows[sources[rows] == source])] = NEVER
         return days
 
     def has(self, *kinds: Kind) -> Flags:
@@ -149,7 +155,7 @@ class ItemBatch:
         is_period = self.config.calendar.period is Period.DAY
         days *= np.where(self.has(*DAILY_KINDS), _DAYS_PER_DAY_OF_BOOKS, 1) + is_period
         part = np.cumsum(days) // _ITEM_DAYS_AT_ONCE
-        return (self[part == number] for number in np.unique(part))
+        return (self[part == number] for number in distinct(part))
 
     def inputs(
         self, connection: Connection, method: Method, last_import: int | None = None
@@ -256,7 +262,7 @@ def _coverage(
     outlet = feed * len(places) + place
     # Items with the same outlets share a number, built up from the first outlet of each, then the
     # second, and so on.
-    item, outlet = np.divmod(np.unique(timeline(sellers.head, outlet)), 2**32)
+    item, outlet = np.divmod(distinct(timeline(sellers.head, outlet)), 2**32)
     group = np.zeros(items, np.int64)
     for rows in groups(np.arange(len(item)) - latest(starts(item))):
         group <<= 32

@@ -9,7 +9,7 @@ import numpy as np
 
 from tracker.core.enums import Method
 from tracker.model import review as model
-from tracker.model.arrays import Ints
+from tracker.model.arrays import Ints, distinct
 from tracker.model.periods import day_number
 from tracker.model.update import Rules
 from tracker.service.catalogue import unknown_item
@@ -73,7 +73,7 @@ class StoreView:
 
 def in_chunks(ids: Sequence[int]) -> list[Ints]:
     """Ascending, and few enough in each to be worked on at once."""
-    ascending = np.unique(np.array(ids, dtype=np.int64))
+    ascending = distinct(np.array(ids, dtype=np.int64))
     return [ascending[n : n + ITEMS_AT_ONCE] for n in range(0, len(ascending), ITEMS_AT_ONCE)]
 
 

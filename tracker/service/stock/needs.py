@@ -1,18 +1,19 @@
 """What each item needs ordering. The order list, its page and its alerts all come from here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from tracker.core.fact_kinds import Kind
-from tracker.model.arrays import Flags, Floats, Ints, ratio, totals
+from tracker.model.arrays import Flags, Floats, Ints, is_among, ratio, totals
 from tracker.model.forecast.model import DemandPath
 from tracker.model.periods import LONG_AGO, day_number
 from tracker.model.stock import ordering, policy
 from tracker.model.stock.on_hand import Shelves
 from tracker.model.stock.policy import Arrivals, Need, Supply
+from tracker.records import Supplier
 from tracker.service.state.item_batch import ItemBatch
 from tracker.service.state.outlook import Outlook
 from tracker.service.state.view import StoreView
@@ -37,6 +38,7 @@ class Needs:
     batch: ItemBatch
     outlook: Outlook
     own: OwnTerms
+    suppliers: Mapping[str, Supplier]
     lead: LeadTimes
     list_day: int
     days: OrderDays
@@ -144,6 +146,7 @@ def _needs(view: StoreView, batch: ItemBatch, calendar: OrderCalendar, *, now: b
         batch=batch,
         outlook=outlook,
         own=own,
+        suppliers=calendar.suppliers,
         lead=lead,
         list_day=calendar.list_day,
         days=days,
@@ -184,7 +187,7 @@ def _need(
     unknown = {field.name: np.full(len(supply), np.nan) for field in fields(Need)[:-1]}
     found = Need(**unknown, whole_units=np.ones(len(supply), np.bool_))
     rows = np.flatnonzero(which & outlook.known)
-    lines = arrivals[np.isin(arrivals.item, rows)]
+    lines = arrivals[is_among(arrivals.item, rows)]
 
     def path(among: Ints, days: Ints) -> DemandPath:
         return outlook.path(rows[among], days)

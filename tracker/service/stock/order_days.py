@@ -52,10 +52,11 @@ class OrderCalendar:
         early = cycle * np.where(np.isnan(stated), _EARLY_SHARE_IF_UNSTATED, _EARLY_SHARE)
         wait = last_ordered + cycle - self.today
         days = OrderDays(np.where(wait > early, wait, 0), cycle, cycle.copy())
-        shared = {name: self._of_supplier(name) for name in set(own.supplier) if name}
-        for row in np.flatnonzero(own.supplier.astype(np.bool_) & np.isnan(own.order_every_days)):
-            if theirs := shared[own.supplier[row]]:
-                days.wait[row], days.cycle[row], days.regular_cycle[row] = theirs
+        names, place = own.by_supplier
+        shared = [self._of_supplier(name) if name else None for name in names]
+        rows = np.array([*map(bool, shared)])[place] & np.isnan(own.order_every_days)
+        theirs = np.array([each or (0, 0, 0) for each in shared])[place[rows]]
+        days.put(rows, OrderDays(*theirs.T))
         return days
 
     def _of_supplier(self, name: str) -> tuple[int, int, int] | None:

@@ -27,9 +27,9 @@ def of_suppliers(
     own: OwnTerms, suppliers: Mapping[str, Supplier], figure: Callable[[Supplier], float | None]
 ) -> Floats:
     """A figure of each item's supplier. NaN for None."""
-    names = dict.fromkeys(own.supplier)
-    figures = {n: figure(suppliers.get(match_key(n or ""), _NOBODY)) for n in names}
-    return np.array([*map(figures.__getitem__, own.supplier)], np.float64)
+    names, place = own.by_supplier
+    figures = [figure(suppliers.get(match_key(name), _NOBODY)) for name in names]
+    return np.array(figures, np.float64)[place]
 
 
 def lead_times(own: OwnTerms, suppliers: Mapping[str, Supplier], site: Stock) -> LeadTimes:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Column, Connection, Select, Table, or_, select
 
-from tracker.model.arrays import Floats, Ints
+from tracker.model.arrays import Floats, Ints, is_among
 from tracker.store.arrays import fetch, fetch_whole, raw
 from tracker.store.ledger import history
 
@@ -19,7 +19,7 @@ def whole_by_item(
     """Each row's position in `ids`, and its columns."""
     wanted = history.these(connection, table.c.item_id, ids)
     columns = fetch_whole(connection, query.add_columns(table.c.item_id).where(wanted))
-    columns = columns[:, np.isin(columns[-1], ids)]
+    columns = columns[:, is_among(columns[-1], ids)]
     return ids.searchsorted(columns[-1]), columns[:-1]
 
 
@@ -34,7 +34,7 @@ def unusual(
     query = select(item_id, *usual).where(history.these(connection, item_id, ids), or_(*differs))
     cells = chain.from_iterable(chain.from_iterable(raw(connection, query)))
     table = np.fromiter(cells, object).reshape(-1, len(usual) + 1).T
-    table = table[:, np.isin(table[0].astype(np.int64), ids)]
+    table = table[:, is_among(table[0], ids)]
     rows, columns = ids.searchsorted(table[0].astype(np.int64)), list[NDArray[Any]]()
     for (column, value), given in zip(usual.items(), table[1:], strict=True):
         kind = {float: np.float64, bool: np.bool_}.get(column.type.python_type, object)
@@ -48,7 +48,7 @@ def aligned(
 ) -> Floats:
     wanted = history.these(connection, table.c.item_id, ids)
     columns = fetch(connection, query.add_columns(table.c.item_id).where(wanted))
-    columns = columns[:, np.isin(columns[-1].astype(np.int64), ids)]
+    columns = columns[:, is_among(columns[-1], ids)]
     in_order = np.full((len(columns) - 1, len(ids)), np.nan)
     in_order[:, ids.searchsorted(columns[-1])] = columns[:-1]
     return in_order

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from sqlalchemy import Connection, func, select
 
-from tracker.model.arrays import Flags, Floats, Ints, timeline
+from tracker.model.arrays import Flags, Floats, Ints, is_among, timeline
 from tracker.model.demand.events import Events
 from tracker.model.demand.uplift import Effects
 from tracker.model.periods import day_date, day_number
@@ -83,7 +83,7 @@ def effects(connection: Connection, ids: Ints, event_ids: Sequence[int]) -> Effe
     )
     item_id, event, *figures = fetch(connection, query)
     found = Effects(ids.searchsorted(item_id), whole(event), *figures)
-    return found[np.isin(item_id, ids)]
+    return found[is_among(item_id, ids)]
 
 
 def effect_of(connection: Connection, event_id: int) -> Floats:

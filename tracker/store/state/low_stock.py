@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
 from sqlalchemy import Connection, select
 
 from tracker.core.alert_kinds import AlertKind
-from tracker.model.arrays import Floats, Ints, Rows
+from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.store import bulk
 from tracker.store.alerts import is_open, is_real
 from tracker.store.arrays import dates, day_of, fetch, numbers, whole
@@ -34,7 +33,7 @@ def standing(connection: Connection, ids: Ints, day: date) -> Standing:
     )
     alert_id, item_id, opened, position = fetch(connection, query)
     found = Standing(whole(alert_id), whole(item_id), whole(opened), position)
-    return found[np.isin(found.item_id, ids)]
+    return found[is_among(found.item_id, ids)]
 
 
 def refresh(connection: Connection, alert_ids: Ints, counted: Ints, figures: Floats) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, select
 
-from tracker.model.arrays import Flags, Floats, Ints, Rows
+from tracker.model.arrays import Flags, Floats, Ints, Rows, is_among
 from tracker.store.ledger.history import these
 from tracker.store.state.states import Heads
 from tracker.store.tables.catalogue import items
@@ -69,4 +69,4 @@ def _members(heads: Heads, rows: Sequence[Sequence[Any]]) -> Members:
     wanted = head_ids.astype(np.int64)
     figures = codes.astype(np.int64), factors.astype(np.float64)
     found = Members(ids.astype(np.int64), heads.id.searchsorted(wanted), places, *figures)
-    return found[np.isin(wanted, heads.id)]
+    return found[is_among(wanted, heads.id)]

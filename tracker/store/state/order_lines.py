@@ -6,7 +6,7 @@ from itertools import repeat
 import numpy as np
 from sqlalchemy import Connection, func, select
 
-from tracker.model.arrays import Floats, Ints, Rows
+from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.model.demand.daily_facts import DELIVERED_AFTER_COUNT, Facts
 from tracker.model.periods import LONG_AGO, NEVER, day_date
 from tracker.model.stock.open_orders import Fills, Lines, LineStates
@@ -46,7 +46,7 @@ def load(
     if (earliest := int(resumed_at.min(initial=NEVER))) > LONG_AGO and earliest < NEVER:
         query = query.where(states.c.closed.is_(None) | (states.c.closed > day_date(earliest)))
     columns = fetch(connection, query)
-    columns = columns[:, np.isin(columns[2], members.id)]
+    columns = columns[:, is_among(columns[2], members.id)]
     id_, order_id, item_id, quantity, lead, reported, open_, received = columns[:8]
     starts, due, cancelled, overtaken, ordered, closed, arrived = (
         whole(column, NEVER) for column in columns[8:]
@@ -91,7 +91,7 @@ def receipts(
     if LONG_AGO < (earliest := int(resumed_at.min(initial=NEVER))) < NEVER:
         query = query.where(receipt_lines.c.date > day_date(earliest))
     columns = fetch(connection, query)
-    columns = columns[:, np.isin(columns[0], members.id)]
+    columns = columns[:, is_among(columns[0], members.id)]
     item = members.head[members.id.searchsorted(columns[0])]
     new = columns[1] > resumed_at[item]
     item, (_, days, order_id, quantity, after_count) = item[new], columns[:, new]
@@ -145,7 +145,7 @@ def coming(connection: Connection, members: Members, as_of: int) -> Coming:
         .order_by(order_lines.c.id)
     )
     item_id, due, open_ = fetch(connection, query)
-    own = np.isin(item_id, members.id)
+    own = is_among(item_id, members.id)
     return Coming(members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own])
 
 
@@ -162,6 +162,6 @@ def last_ordered(
         .where(these(connection, order_lines.c.item_id, members.id))
     )
     item_id, ordered = fetch(connection, query)
-    own, last = np.isin(item_id, members.id), np.full(heads, LONG_AGO)
+    own, last = is_among(item_id, members.id), np.full(heads, LONG_AGO)
     np.maximum.at(last, members.head[members.id.searchsorted(item_id[own])], whole(ordered[own]))
     return last

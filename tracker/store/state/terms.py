@@ -1,6 +1,7 @@
 """The items' own terms of ordering, as arrays."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,14 @@ class OwnTerms(Rows):
     min_stock: Floats
     max_stock: Floats
     unit_cost: Floats
+
+    @cached_property
+    def by_supplier(self) -> tuple[list[str], Ints]:
+        """The suppliers' names, of which "" is for none, and each item's place among them."""
+        named, places = np.flatnonzero(self.supplier), {"": 0}
+        place = np.zeros(len(self), np.int64)
+        place[named] = [places.setdefault(name, len(places)) for name in self.supplier[named]]
+        return list(places), place
 
 
 def own_terms(connection: Connection, ids: Ints) -> OwnTerms:

@@ -39,6 +39,7 @@ LEFT_BEHIND_PENALTY = 10
 USUAL_ERROR = 1
 OWN_SHARE = 0.1  # of a smoother's score; the rest is the site's
 FULL_HISTORY = 50  # periods, until which the item's own share is less
+_ITEMS_IN_CACHE = 600  # so many items' seasons stay in the processor's cache from step to step
 
 
 class Pace(NamedTuple):
@@ -106,6 +107,21 @@ class Combination(Forecaster):
     def predict(self, state: StateArrays, pool: Floats, spans: Spans) -> Prediction:
         state = state.for_arithmetic()
         site, variance = StateArrays.of_pool(self._pool_shapes, pool), self._variance(state)
+        firsts = range(0, max(len(state), 1), _ITEMS_IN_CACHE)
+        parts = [self._with_site(state.rows(slice(n, n + _ITEMS_IN_CACHE)), site) for n in firsts]
+        levels, explained, *indices = map(np.concatenate, zip(*parts, strict=True))
+
+        noise = ratio(variance, variance + state["levels"][:, 0] ** 2)
+        levels *= site_trend.catch_up(site["levels"], GUIDE, noise)
+        level = _combine(state, levels, ratio(site["scores"], site["history"][:, None]), variance)
+        pieces = self.cycle.cut(spans)
+        year: Floats | float = 1.0
+        if self._year:
+            year = indices[1][pieces.item, self._year.cycle.season_on(pieces.period)]
+        return Prediction(level[:, None] * pieces.mean(indices[0], year), explained)
+
+    def _with_site(self, state: StateArrays, site: StateArrays) -> list[Floats]:
+        """The levels, the variance that borrowed seasons explain, and each cycle's indices."""
         levels, explained, indices = state["levels"].copy("K"), np.zeros(len(state)), []
         for number, (cycle, part) in enumerate(seasons := self._seasons(state)):
             sums = StateArrays.unpack(site_season.pool_shapes(cycle), site[f"season_{number}"])
@@ -118,15 +134,7 @@ class Combination(Forecaster):
             explained += np.einsum("is,is->i", borrowed, borrowed) / len(cycle)
             weekly = cycle.calendar.period is Period.WEEK
             indices.append(own_season.allow_for_creep(part, index) if weekly else index)
-
-        noise = ratio(variance, variance + state["levels"][:, 0] ** 2)
-        levels *= site_trend.catch_up(site["levels"], GUIDE, noise)
-        level = _combine(state, levels, ratio(site["scores"], site["history"][:, None]), variance)
-        pieces = self.cycle.cut(spans)
-        year: Floats | float = 1.0
-        if self._year:
-            year = indices[1][pieces.item, self._year.cycle.season_on(pieces.period)]
-        return Prediction(level[:, None] * pieces.mean(indices[0], year), explained)
+        return [levels, explained, *indices]
 
     @cached_property
     def _year(self) -> TimeOfYear | None:
