@@ -13,7 +13,7 @@ from tracker.core.enums import Period
 from tracker.core.export import by_column, columns_of
 from tracker.notify.background import Background
 from tracker.notify.digest.compose import compose
-from tracker.notify.digest.news import News
+from tracker.notify.digest.news import News, OrderList
 from tracker.notify.wording import describe
 from tracker.records import Alert, OrderLine, Update
 from tracker.settings.mail import Chat, Mail
@@ -80,7 +80,7 @@ def news(*opened, orders=(), **fields):
         back_to_normal=(),
         backgrounds=_backgrounds,
         doubts=(),
-        order_list=lambda: by_column(orders, columns_of(OrderLine)),
+        order_list=lambda: OrderList.of(by_column(orders, columns_of(OrderLine))),
         history=lambda alerts: [
             replace(update, item=alert.item, location=alert.location)
             for alert in alerts

@@ -28,14 +28,20 @@ def by_column(records: Sequence[object], names: Sequence[str]) -> Columns:
 
 
 def write_csv(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
-    out.write(",".join(columns) + "\n")
+    out.write(csv_header(columns))
     rest = iter(records)
     while some := list(islice(rest, _ROWS_AT_ONCE)):
-        out.write(_rows(by_column(some, columns).values()))
+        out.write("".join(csv_rows(by_column(some, columns))))
 
 
-def as_csv(columns: Columns) -> str:
-    return ",".join(columns) + "\n" + _rows(columns.values())
+def csv_header(columns: Iterable[str]) -> str:
+    return ",".join(columns) + "\n"
+
+
+def csv_rows(columns: Columns) -> list[str]:
+    """Joined here, as the `csv` module would look at every character of every number again."""
+    cells = zip(*map(_cells, columns.values()), strict=True)
+    return [",".join(row) + "\n" for row in cells]
 
 
 def write_json(records: Iterable[object], columns: Sequence[str], out: TextIO) -> None:
@@ -48,11 +54,6 @@ def write_json(records: Iterable[object], columns: Sequence[str], out: TextIO) -
 
 def _plain(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
-
-
-def _rows(columns: Iterable[Sequence[Any]]) -> str:
-    """Joined here, as the `csv` module would look at every character of every number again."""
-    return "\n".join([*map(",".join, zip(*map(_cells, columns), strict=True)), ""])
 
 
 def _cells(values: Sequence[Any]) -> Iterator[str]:

@@ -47,6 +47,11 @@ def positions(rows: Selection) -> Selection:
     return rows
 
 
+def as_slice(rows: Ints) -> Selection:
+    """If they are simply the first so many. Picking by a slice makes no copy."""
+    return slice(len(rows)) if np.array_equal(rows, np.arange(len(rows))) else rows
+
+
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, or `otherwise` where `bottom` is zero."""
     zero = np.equal(bottom, 0)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from tracker.core.enums import GapRule
-from tracker.model.arrays import Floats, Ints
+from tracker.model.arrays import Floats, Ints, as_slice
 from tracker.model.demand import smoothing
 from tracker.model.demand.observations import Observations, Step
 from tracker.model.forecast.base import NO_POOL
@@ -65,8 +65,8 @@ def track(state: State, observations: Observations, alpha: Floats, rules: Rules)
     first_row = np.cumsum(counts) - counts
     # With the longest histories first, the items still at work in a round are a slice: no copies.
     order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    parts = state.smoothing, state.detector, state.forecast
-    working = [arrays.rows(order).for_arithmetic() for arrays in parts]
+    parts, chosen = (state.smoothing, state.detector, state.forecast), as_slice(order)
+    working = [arrays.rows(chosen).for_arithmetic() for arrays in parts]
     alpha, first_row = alpha[order], first_row[order]
     rows, steps, verdicts = [], [], []
     usual = np.full(len(observations), np.nan)
@@ -85,7 +85,7 @@ def track(state: State, observations: Observations, alpha: Floats, rules: Rules)
         verdicts.append(rules.detector.update(detector, step))
         rules.forecast_model.update(forecast, step)
     for arrays, result in zip(parts, working, strict=True):
-        arrays.put(order, result)
+        arrays.put(chosen, result)
     by_item = np.argsort(np.concatenate(rows))
     in_order = Step.concatenate(steps, by_item), Verdict.concatenate(verdicts, by_item)
     return Trace(observations.item, *in_order, usual)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from tracker.core.export import Columns, as_csv, by_column
-from tracker.records import Alert
+from tracker.core.export import by_column, columns_of, csv_header, csv_rows
+from tracker.notify.digest.news import OrderList
+from tracker.records import Alert, OrderLine
 
 # Many servers refuse a mail of over 10 MB.
 ZIP_ABOVE = 2_000_000  # bytes
@@ -33,17 +34,21 @@ class Attachment:
 
 
 def alert_list(alerts: Sequence[Alert], as_of: date) -> Attachment | None:
-    return _table(f"alerts-{as_of}", by_column(alerts, _ALERT_COLUMNS))
+    rows = csv_rows(by_column(alerts[:MOST_ROWS], _ALERT_COLUMNS))
+    return _table(f"alerts-{as_of}", _ALERT_COLUMNS, rows, len(alerts))
 
 
-def order_list(lines: Columns, as_of: date) -> Attachment | None:
-    return _table(f"order-{as_of}", lines)
+def order_list(orders: OrderList, as_of: date) -> Attachment | None:
+    return _table(
+        f"order-{as_of}", columns_of(OrderLine), orders.rows[:MOST_ROWS], len(orders.rows)
+    )
 
 
-def _table(stem: str, columns: Columns) -> Attachment | None:
-    if not (rows := max(map(len, columns.values()), default=0)):
+def _table(stem: str, columns: Sequence[str], first: Sequence[str], rows: int) -> Attachment | None:
+    """Takes the first of so many rows."""
+    if not rows:
         return None
-    text = as_csv({name: values[:MOST_ROWS] for name, values in columns.items()})
+    text = "".join([csv_header(columns), *first])
     # Without the byte order mark, Excel does not read the file as UTF-8.
     content = text.encode("utf-8-sig", errors="replace")
     if len(content) <= ZIP_ABOVE:

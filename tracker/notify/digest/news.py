@@ -1,12 +1,13 @@
 """What a digest is made from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
 from tracker.core.enums import Period
-from tracker.core.export import Columns
+from tracker.core.export import Columns, csv_rows
 from tracker.notify.background import Backgrounds
 from tracker.records import Alert
 
@@ -29,6 +30,21 @@ class Demand(NamedTuple):
     c: float
 
 
+class OrderList(NamedTuple):
+    """Its lines as rows of CSV, and where each is needed."""
+
+    rows: Sequence[str] = ()
+    locations: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, lines: Columns) -> "OrderList":
+        return cls(csv_rows(lines), lines["location"])
+
+    def at(self, locations: Container[str]) -> "OrderList":
+        theirs = [location in locations for location in self.locations]
+        return OrderList(*(list(compress(column, theirs)) for column in self))
+
+
 @dataclass(frozen=True)
 class News:
     """Everything that people have yet to be told after a review."""
@@ -43,8 +59,7 @@ class News:
     back_to_normal: Sequence[Alert]
     backgrounds: Backgrounds  # of all three
     doubts: Sequence[Doubt]
-    # Both cost queries, so call them only when needed.
-    order_list: Callable[[], Columns]  # those of `OrderLine`
+    order_list: Callable[[], OrderList]  # both cost queries: call them only when needed
     history: Callable[[Sequence[Alert]], Sequence[Demand]]  # of all these alerts' items
 
     @property

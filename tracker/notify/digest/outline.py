@@ -8,12 +8,11 @@ from functools import cached_property
 from urllib.parse import quote, urlencode
 
 from tracker.core.alert_kinds import AlertKind
-from tracker.core.export import Columns
 from tracker.core.format import plural
 from tracker.notify.digest import headlines
 from tracker.notify.digest.chart import Chart, chart
 from tracker.notify.digest.narrator import Narrator
-from tracker.notify.digest.news import Doubt, News
+from tracker.notify.digest.news import Doubt, News, OrderList
 from tracker.notify.digest.stories import Story, gather, subject_of
 from tracker.notify.text import one_line
 from tracker.records import Alert
@@ -84,10 +83,10 @@ class Editor:
         )
 
     @cached_property
-    def orders(self) -> Columns:
+    def orders(self) -> OrderList:
         """The order list, if stock is in the news."""
         in_the_news = any(story.is_about_stock for story in self._opened[:1] + self._reminders[:1])
-        return self.news.order_list() if in_the_news else {}
+        return self.news.order_list() if in_the_news else OrderList()
 
     def outline(self, max_lines: int) -> Outline:
         stock = [story for story in self._opened if story.is_about_stock]

@@ -4,13 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 
 from tracker.core.alert_kinds import AlertKind
-from tracker.core.export import Columns
 from tracker.core.text import match_key
 from tracker.notify.addresses import mailbox
-from tracker.notify.digest.news import News
+from tracker.notify.digest.news import News, OrderList
 from tracker.records import Alert
 from tracker.settings.mail import Mail, Route
 
@@ -29,8 +27,8 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
     opened, reminders, over = map(_by_label, (news.opened, news.reminders, news.back_to_normal))
     labels = {*opened, *reminders, *over, *[_DOUBTS] * bool(news.doubts)}
     stock_labels = {label for label in labels if label[0].traits.about_stock}
-    orders = news.order_list() if stock_labels else {"location": ()}
-    ordering_at = set(orders["location"])
+    orders = news.order_list() if stock_labels else OrderList()
+    ordering_at = set(orders.locations)
 
     groups = defaultdict[tuple[frozenset[_Label], frozenset[str]], list[str]](list)
     for address, routes in _routes_by_address(mail).items():
@@ -45,7 +43,7 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
             reminders=_those_due(reminders, due),
             back_to_normal=_those_due(over, due),
             doubts=news.doubts if _DOUBTS in due else (),
-            order_list=partial(_orders_at, stocks, orders),
+            order_list=partial(orders.at, stocks),
         )
         yield tuple(addresses), part
 
@@ -90,8 +88,3 @@ def _stock_locations(routes: list[Route], locations: set[str]) -> frozenset[str]
         for location in locations
         if any(_takes(route, kind, location) for route in routes for kind in _STOCK_KINDS)
     )
-
-
-def _orders_at(locations: frozenset[str], orders: Columns) -> Columns:
-    theirs = [location in locations for location in orders["location"]]
-    return {name: list(compress(values, theirs)) for name, values in orders.items()}

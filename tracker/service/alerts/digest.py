@@ -1,13 +1,13 @@
 """Turns the alerts that people have yet to hear of into messages in the outbox."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
 
 from tracker.model.periods import day_date
 from tracker.model.review import look
-from tracker.notify.digest.news import Demand, Doubt, News
+from tracker.notify.digest.news import Demand, Doubt, News, OrderList
 from tracker.notify.message import Message
 from tracker.records import Alert
 from tracker.service.alerts.pace import Pace
@@ -32,11 +32,11 @@ def queue_digest(
     site: Site,
     config: ModelConfig,
     review: ReviewRow,
-    listed: list[LineFigures] | None,
+    listed: Callable[[], OrderList] | None,
 ) -> int:
     """Returns how many messages it queued. News that can wait stays unsent.
 
-    `listed` is the order list, if the caller has just worked it out.
+    `listed` gives the order list, if the caller has just worked it out.
     """
     settings, day = site.settings, review.as_of
     _tell_a_silence_once(connection, settings)
@@ -79,6 +79,10 @@ def revise_waiting(connection: Connection, site: Site) -> None:
             outbox.change(connection, row.id, next_attempt_at=None, last_error=None)
 
 
+def order_list(view: StoreView, listed: list[LineFigures]) -> OrderList:
+    return OrderList.of(in_order(view, listed))
+
+
 def _recoveries(reader: Reader, told: Sequence[Alert]) -> list[Alert]:
     return [
         alert
@@ -109,7 +113,7 @@ def _compose(
     reminders: Sequence[Alert],
     over: Sequence[Alert],
     doubts: Sequence[Doubt],
-    listed: list[LineFigures] | None = None,
+    listed: Callable[[], OrderList] | None = None,
 ) -> list[Message]:
     from tracker.notify.digest.compose import compose
 
@@ -127,7 +131,7 @@ def _compose(
         back_to_normal=over,
         backgrounds=reader.backgrounds,
         doubts=doubts,
-        order_list=lambda: in_order(view, reorder.line_figures(view) if listed is None else listed),
+        order_list=listed or (lambda: order_list(view, reorder.line_figures(view))),
         history=partial(_history, view),
     )
     return compose(news, settings.mail, settings.chat, site.now())

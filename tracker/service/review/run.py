@@ -171,7 +171,6 @@ def _finish(view: StoreView, current: ReviewRow, cores: Cores, *, mail: bool) ->
         feed_alerts.judge(connection, config, latest)
         renames.judge(connection, latest)
         listed = stock_alerts.judge(view, latest, cores)
-        cores.close()  # a large digest needs the memory
         if latest.outdated:
             reviews.change(connection, latest.id, coverage_digest=None)
     queued = digest.queue_digest(connection, site, config, latest, listed) if mail else 0

@@ -1,5 +1,6 @@
 """One pass over the counted items, for all that a review draws from the day's forecast."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from tracker.model.arrays import Ints, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
+from tracker.notify.digest.news import OrderList
+from tracker.service.alerts import digest
 from tracker.service.state.second_core import Cores
 from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.stock import overstock, overstock_alerts, reorder_alerts
@@ -25,8 +28,8 @@ class _Judged(NamedTuple):
     figures: StockFigures
 
 
-def judge(view: StoreView, review: ReviewRow, cores: Cores) -> list[LineFigures]:
-    """Also stores the figures that alerts quote, and the order list, which it returns."""
+def judge(view: StoreView, review: ReviewRow, cores: Cores) -> Callable[[], OrderList]:
+    """Also stores the figures that alerts quote, and the order list, which its result gives."""
     saver = reorder_alerts.Saver(view.connection, review)
     listed, spare, figures = [], [], []
     for judged in cores.map(partial(_judge, review), in_chunks(stocked(view))):
@@ -34,11 +37,12 @@ def judge(view: StoreView, review: ReviewRow, cores: Cores) -> list[LineFigures]
         listed.append(judged.listed)
         spare.append(judged.spare)
         figures.append(judged.figures)
+    for_the_mail = cores.last(digest.order_list, listed)
     saver.finish()
     stock.save_order_list(view.connection, [(each.item_id, each.days_of_cover) for each in listed])
     overstock_alerts.judge(view, review, spare)
     stock_figures.save(view.connection, figures)
-    return listed
+    return for_the_mail
 
 
 def _judge(review: ReviewRow, view: StoreView, ids: Ints) -> _Judged:

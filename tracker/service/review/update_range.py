@@ -7,7 +7,7 @@ import numpy as np
 from tracker.core.enums import DemandSource, Method
 from tracker.core.fact_kinds import DAILY_KINDS, Kind
 from tracker.model import review as model
-from tracker.model.arrays import Flags, Floats, Ints, ends
+from tracker.model.arrays import Flags, Floats, Ints, as_slice, ends
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.stock.on_hand import shelves
 from tracker.model.stock.open_orders import states_at
@@ -98,7 +98,8 @@ class _Work:
         writes.add(events.add_effects, ids, part.heads.last_update == LONG_AGO, outcome.effects)
         news = reconcile.of_items(connection, part, inputs, outcome, rules)
         writes.add(reconcile.reconcile_ids, *news, self._review)
-        return [rules.forecast_model.pool(inputs.state.forecast.rows(updated))]
+        theirs = inputs.state.forecast.rows(as_slice(np.flatnonzero(updated)))
+        return [rules.forecast_model.pool(theirs)]
 
     def _save_demand(
         self, part: ItemBatch, method: Method, inputs: model.Inputs, outcome: model.Outcome

@@ -8,6 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from itertools import islice
 from typing import Any, Self
 
@@ -39,12 +40,8 @@ class Cores:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        other, self._other = self._other, None
-        if other:
-            other.close()
+        if self._other:
+            self._other.close()
 
     def map(
         self, work: Callable[[StoreView, Task], Result], tasks: Sequence[Task]
@@ -63,11 +60,24 @@ class Cores:
                 while not ahead[0][1].done() and self._take_over_one(work, ahead):
                     pass
                 task, result = ahead.popleft()
-                # If the task itself is at fault, it fails here too, and says why.
-                yield self._here.do(work, task) if result.exception() else result.result()
+                yield self._outcome(work, task, result)
         finally:
             for _, result in ahead:
                 result.cancel()
+
+    def last(self, work: Callable[[StoreView, Task], Result], task: Task) -> Callable[[], Result]:
+        """For a result that may be wanted. A second process begins on it now, and then ends."""
+        if not self._other:
+            return partial(self._here.do, work, task)
+        result = self._other.submit(work, task)
+        self._other.end_when_done()  # what follows may need the memory
+        return partial(self._outcome, work, task, result)
+
+    def _outcome(
+        self, work: Callable[[StoreView, Task], Result], task: Task, result: Future[Result]
+    ) -> Result:
+        """If the task itself is at fault, it fails here too, and says why."""
+        return self._here.do(work, task) if result.exception() else result.result()
 
     def _take_over_one(
         self, work: Callable[[StoreView, Task], Result], ahead: deque[tuple[Task, Future[Result]]]
@@ -95,13 +105,19 @@ class _OtherProcess:
     def submit(self, work: Callable[[StoreView, Task], Result], task: Task) -> Future[Result]:
         return self._thread.submit(self._talk, SecondProcess.ask, (work, task))
 
+    def end_when_done(self) -> None:
+        self._thread.submit(self._end)
+
     def close(self) -> None:
+        self._end()
+        self._thread.shutdown(cancel_futures=True)
+        if self._process:
+            self._process.close()
+
+    def _end(self) -> None:
         self._is_over = True
         if self._process:
             self._process.kill()
-            self._thread.shutdown(cancel_futures=True)
-            self._process.close()
-        self._thread.shutdown()
 
     def _talk(self, say: Callable[..., Any], *what: object) -> Any:
         if self._is_over:
