@@ -75,6 +75,15 @@ def test_state_is_the_same_however_observations_are_batched(method, calendar):
 
 
 @every_calendar
+def test_an_items_forecast_is_the_same_among_any_number_of_others(method, calendar):
+    forecast_model, state, pool = learned(calendar, method)
+    few = forecast_model.expected(state, pool, for_all(20_000), for_all(20_040))
+    rows, start = np.arange(1500) % ITEMS, np.full((1500, 1), 20_000)
+    many = forecast_model.expected(state.rows(rows), pool, start, start + 40)
+    np.testing.assert_array_equal(many, few[rows])
+
+
+@every_calendar
 def test_pools_add_up(method, calendar):
     forecast_model, state, pool = learned(calendar, method)
     parts = (slice(0), slice(4), slice(4, None))

@@ -9,20 +9,21 @@ import pytest
 
 from tests.shop import Shop, day, rounded, snapshot
 from tracker.service.review import update_range
-from tracker.service.state import model_config, second_core, view
+from tracker.service.state import model_config, second_core, second_process, view
 
 ITEMS = 12
 
 
 @pytest.fixture
 def small_ranges(monkeypatch):
+    monkeypatch.setattr(second_process, "_can_fork", lambda _: False)  # however pytest was started
     monkeypatch.setattr(update_range, "ITEMS_PER_RANGE", 2)
     monkeypatch.setattr(view, "ITEMS_AT_ONCE", 2)
 
 
 @pytest.fixture
 def alone(small_ranges, tmp_path):
-    with Shop("sqlite:///alone.db", tmp_path) as shop:
+    with Shop("sqlite:///alone.db", tmp_path / "alone") as shop:
         stock_up(shop)
         yield shop
 
@@ -57,20 +58,23 @@ def stock_up(shop):
 
 def outcome(shop):
     alerts = sorted((a.kind, a.item, a.opened, a.message) for a in shop.alerts())
-    return snapshot(shop), alerts, [rounded(line) for line in shop.reorder()]
+    files = [file for mail in shop.mails() for file in mail.iter_attachments()]
+    [attached] = [file.get_content() for file in files if file.get_filename().startswith("order")]
+    return snapshot(shop), alerts, [rounded(line) for line in shop.reorder()], attached
 
 
 def test_it_does_the_work_and_then_goes(shop, alone, others, monkeypatch, caplog):
     result = shop.review_on(28)
     process, *results = others
-    assert [each.exception() for each in results] == [None] * ITEMS
+    assert [each.exception() for each in results] == [None] * (ITEMS + 1)  # the mail's list too
     assert (result.updated, result.messages_queued) == (ITEMS, 1)
     assert "reorder" in shop.open_alerts()
     shared = outcome(shop)
-    assert [each.exception() for each in others[1 + ITEMS :]] == [None] * (ITEMS // 2)
+    assert [each.exception() for each in others[2 + ITEMS :]] == [None] * (ITEMS // 2)
     monkeypatch.setattr(second_core, "is_worth_it", lambda _: False)
     assert shared == outcome(alone)
-    assert process.poll() is not None
+    with pytest.raises(ProcessLookupError):
+        os.kill(process.pid, 0)
     assert caplog.text == ""
 
 
@@ -88,7 +92,7 @@ def test_the_review_goes_on_alone_and_says_so(trouble, shop, alone, others, monk
     if trouble == "cannot start":
         monkeypatch.setattr(sys, "executable", os.devnull)
     elif trouble == "is another release":
-        monkeypatch.setattr(second_core, "_release", lambda _: "an older one")
+        monkeypatch.setattr(second_process, "_release", lambda _: "an older one")
     else:
         vars(shop.site)["progress"] = lambda *_: others[0].kill()
     shop.review_on(28)
