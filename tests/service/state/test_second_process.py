@@ -53,7 +53,7 @@ def test_a_copy_reads_what_its_parent_commits_and_leaves_it_its_connections(data
         for code in "AB":
             with site.database.writing() as connection:
                 items.ensure(connection, [code], [""], [None])
-                print(other.do(highest_id, None))
+                print(other.ask((highest_id, None)))
         other.close()
         with site.database.reading() as connection:
             print(items.highest_id(connection), Path(f"/proc/{other.pid}").exists())
