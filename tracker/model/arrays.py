@@ -21,11 +21,11 @@ class Rows:
         return len(getattr(self, self._columns()[0]))
 
     def __getitem__(self, rows: Selection) -> Self:
-        rows = positions(rows)
+        rows = positions(rows, len(self))
         return type(self)(*[getattr(self, name)[rows] for name in self._columns()])
 
     def put(self, rows: Selection, other: Self) -> None:
-        rows = positions(rows)
+        rows = positions(rows, len(self))
         for name in self._columns():
             getattr(self, name)[rows] = getattr(other, name)
 
@@ -40,9 +40,9 @@ class Rows:
         return tuple(field.name for field in fields(cls))
 
 
-def positions(rows: Selection) -> Selection:
+def positions(rows: Selection, length: int) -> Selection:
     """Flags as row numbers, which are quicker to pick many columns by."""
-    if isinstance(rows, np.ndarray) and rows.dtype == np.bool_ and rows.ndim == 1:
+    if isinstance(rows, np.ndarray) and rows.dtype == np.bool_ and rows.shape == (length,):
         return np.flatnonzero(rows)
     return rows
 

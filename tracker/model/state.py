@@ -61,7 +61,7 @@ class StateArrays:
 
     def rows(self, items: Selection) -> Self:
         """Some of the items: a view for a slice, a copy otherwise."""
-        items = positions(items)
+        items = positions(items, len(self))
         return type(self)({name: figure[items] for name, figure in self._figures.items()})
 
     def for_arithmetic(self) -> Self:
@@ -70,7 +70,7 @@ class StateArrays:
         return type(self)({n: np.asfortranarray(f) if _is_narrow(f) else f for n, f in figures})
 
     def put(self, items: Selection, other: "StateArrays") -> None:
-        items = positions(items)
+        items = positions(items, len(self))
         for name, figure in self._figures.items():
             figure[items] = other[name]
 

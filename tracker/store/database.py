@@ -6,9 +6,19 @@ import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    QueuePool,
+    create_engine,
+    event,
+    func,
+    make_url,
+    select,
+)
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from tracker.errors import InputError, TrackerError
@@ -95,6 +105,10 @@ class Database:
             done = migrate.upgrade(self)
             self._checked = True
         return done
+
+    @property
+    def in_use(self) -> bool:
+        return cast(QueuePool, self.engine.pool).checkedout() > 0
 
     def close(self) -> None:
         self.engine.dispose()

@@ -66,8 +66,9 @@ def test_a_copy_reads_what_its_parent_commits_and_leaves_it_its_connections(data
     [
         "threading.Thread(target=threading.Event().wait, daemon=True).start()",
         "own = sqlite3.connect('tracker.db'); own.execute('SELECT * FROM items')",
+        "held = site.database.reading(); held.__enter__()",
     ],
-    ids=["a thread", "an open connection"],
+    ids=["a thread", "someone else's connection", "a transaction"],
 )
 def test_it_is_no_copy_where_that_would_be_unsafe(hindrance):
     script = f"{hindrance}; other = started(); print(is_a_copy(other)); other.close()"

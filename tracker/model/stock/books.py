@@ -110,7 +110,7 @@ def walk(
         if orders and not backorders:
             _explain_overselling(state, today, lines)
         state["on_order"] = lines.close_the_day(today.cancelled)
-        current[today.item] = after_row.numbers[rows] = numbers
+        current[today.item] = after_row.numbers[rows] = np.ascontiguousarray(numbers)
     return after_row, Counts.concatenate(judged)
 
 

@@ -121,8 +121,9 @@ def _answer(questions: IO[bytes], answers: IO[bytes]) -> None:
 
 
 def _can_fork(site: Site) -> bool:
-    """A copy would inherit other threads' locks, and SQLite's belief that it has its own."""
-    if sys.platform != "linux" or len(list(Path("/proc/self/task").glob("*"))) != 1:
+    """Not with other threads or an open database: a copy would believe it held their locks."""
+    threads = list(Path("/proc/self/task").glob("*")) if sys.platform == "linux" else []
+    if len(threads) != 1 or site.database.in_use:
         return False
     site.database.close()
     open_files = {descriptor.resolve() for descriptor in Path("/proc/self/fd").iterdir()}
