@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -33,6 +34,7 @@ from tracker.store.tables.state import order_list, reviews, states, stock
 Condition = ColumnElement[bool]
 
 _MEMORY = timedelta(365)  # of how orders were placed
+_ROWS_AT_ONCE = 1000
 
 is_open: Condition = alerts.c.resolved.is_(None)
 is_real: Condition = ~alerts.c.withdrawn
@@ -85,10 +87,12 @@ def by_ids(connection: Connection, ids: Sequence[int]) -> list[Stored]:
 
 
 def add(connection: Connection, new: Sequence[tuple[Subject, Episode]]) -> None:
-    rows = [(*subject, *map(_plain, episode)) for subject, episode in new]
-    if rows:
-        names = Subject._fields + Episode._fields
-        bulk.insert(connection, alerts, dict(zip(names, zip(*rows, strict=True), strict=True)))
+    if new:
+        values = map(list, zip(*(subject + episode for subject, episode in new), strict=True))
+        columns = dict(zip(Subject._fields + Episode._fields, values, strict=True))
+        for name in ("opened", "resolved", "since"):
+            columns[name] = [day and day.isoformat() for day in columns[name]]
+        bulk.insert(connection, alerts, columns)
 
 
 def rewrite(connection: Connection, changes: Iterable[tuple[int, Episode, bool]]) -> None:
@@ -244,7 +248,8 @@ def held_lists(connection: Connection, newest: int, before: date) -> list[bool]:
 
 def detailed(connection: Connection, *conditions: Condition) -> Sequence[Any]:
     """Alerts with all that their messages draw on."""
-    return list(map(_detail_type()._make, connection.execute(_with_details().where(*conditions))))
+    batches = connection.execute(_with_details().where(*conditions)).partitions(_ROWS_AT_ONCE)
+    return list(map(_detail_type()._make, chain.from_iterable(batches)))
 
 
 @cache
@@ -331,7 +336,3 @@ def _stored(connection: Connection, *conditions: Condition) -> list[Stored]:
     return [
         Stored(row[0], Subject(*row[1:5]), Episode(*row[5:-2]), row[-2], row[-1]) for row in rows
     ]
-
-
-def _plain(value: object) -> object:
-    return value.isoformat() if isinstance(value, date) else value

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from tracker.core.alert_kinds import SOURCE, URGENCY, AlertKind
 from tracker.core.text import match_key
@@ -19,8 +18,7 @@ _NAMED, _NAMED_IN_AN_ORDER = 3, 12
 _Key = TypeVar("_Key", bound=Hashable)
 
 
-@dataclass(frozen=True, slots=True)
-class Story:
+class Story(NamedTuple):
     """All that happened to one item, feed or file, or one thing that happened to many items."""
 
     alerts: Sequence[Alert]  # the most important first
@@ -117,7 +115,7 @@ def _with_names(stories: list[Story]) -> list[Story]:
             free = (alert for alert in story.alerts if (alert.item, alert.location) not in named)
             chosen = list(islice(free, _NAMED_IN_AN_ORDER if is_order else _NAMED))
             named |= {(alert.item, alert.location) for alert in chosen}
-            stories[place] = replace(story, named=chosen)
+            stories[place] = story._replace(named=chosen)
     return stories
 
 
@@ -178,11 +176,12 @@ def _by_urgency(alert: Alert) -> tuple[bool, bool, bool, int]:
 
 
 def _rank(story: Story) -> tuple[int, bool, float, float, int]:
-    kind = story.lead.kind
-    if story.is_about_stock:
-        tier = 0 if kind is AlertKind.STOCKOUT else 1
-    elif not story.lead.item:
+    lead = story.lead
+    if lead.kind.traits.about_stock:
+        tier = 0 if lead.kind is AlertKind.STOCKOUT else 1
+    elif not lead.item:
         tier = 2
     else:
-        tier = 3 if kind.traits.urgent else 5 if kind.traits.quiet else 4
-    return tier, not story.is_group, -story.money, -story.units, story.lead.id
+        tier = 3 if lead.kind.traits.urgent else 5 if lead.kind.traits.quiet else 4
+    stake = (-story.money, -story.units, lead.id) if story.is_group else _by_stake(lead)
+    return tier, not story.is_group, *stake
