@@ -190,11 +190,10 @@ def _each_item_in_one_section(news: News) -> tuple[list[Alert], list[Alert], lis
     def subject(alert: Alert) -> object:
         return subject_of(alert, news.backgrounds[alert.id])
 
-    opened, reminders = ([(subject(a), a) for a in each] for each in (news.opened, news.reminders))
-    in_the_news = {about for about, alert in opened if not alert.kind.traits.quiet}
-    reminded = {about for about, _ in reminders} - in_the_news
+    in_the_news = {subject(alert) for alert in news.opened if not alert.kind.traits.quiet}
+    reminded = set(map(subject, news.reminders)) - in_the_news
     new, old = list[Alert](), list[Alert]()
-    for about, alert in opened + reminders:
-        (old if about in reminded else new).append(alert)
-    spoken_of = {about for about, _ in opened + reminders}
+    for alert in (*news.opened, *news.reminders):
+        (old if subject(alert) in reminded else new).append(alert)
+    spoken_of = set(map(subject, new + old))
     return new, old, [alert for alert in news.back_to_normal if subject(alert) not in spoken_of]
