@@ -36,13 +36,16 @@ class Footprint(NamedTuple):
     megabytes: float
     open_files: float
     threads: float
+    cpu_seconds: float  # of the night
 
     @classmethod
-    def now(cls) -> "Footprint":
+    def now(cls, began: float) -> "Footprint":
         own = Path("/proc/self")
         pages = int((own / "statm").read_text().split()[1])
         files, threads = (len(list((own / name).iterdir())) for name in ("fd", "task"))
-        return cls(pages * os.sysconf("SC_PAGE_SIZE") / 1e6, files, threads)
+        return cls(
+            pages * os.sysconf("SC_PAGE_SIZE") / 1e6, files, threads, time.process_time() - began
+        )
 
     @classmethod
     def typical(cls, nights: list["Footprint"]) -> "Footprint":
@@ -96,7 +99,7 @@ def soak(daemon: Daemon, clock: time_machine.Traveller, items: int, nights: int)
 
     wait_until(lambda: file.parent.exists() and is_idle_after(FIRST_MORNING))
     for night in range(nights):
-        today = FIRST_MORNING.date() + timedelta(night)
+        today, began = FIRST_MORNING.date() + timedelta(night), time.process_time()
         rates[rng.integers(items, size=3)] *= rng.choice([1 / 3, 3], 3)  # something to mail
         if night >= 14 and night % 7 == 0:
             buy(daemon.tracker, today, stock)
@@ -110,7 +113,7 @@ def soak(daemon: Daemon, clock: time_machine.Traveller, items: int, nights: int)
         wait_until(lambda: is_idle_after(FIRST_MORNING))
         clock.move_to(morning := FIRST_MORNING + timedelta(days=night + 1, minutes=2))
         wait_until(lambda: is_idle_after(morning))
-        footprints.append(Footprint.now())
+        footprints.append(Footprint.now(began))
     return footprints
 
 
@@ -138,12 +141,14 @@ def main() -> None:
         mails = len(list(Path(folder).glob("outbox/*.eml")))
 
     print(f"{options.nights} nights of {options.items:,} items, {mails} mails. Medians:")
-    print(f"{'nights':>10} {'MB':>6} {'files':>6} {'threads':>8}")
+    print(f"{'nights':>10} {'MB':>6} {'files':>6} {'threads':>8} {'CPU s':>6}")
     sixths = np.array_split(np.arange(options.nights), 6)
     typical = [Footprint.typical(footprints[part[0] : part[-1] + 1]) for part in sixths]
-    for part, (megabytes, files, threads) in zip(sixths, typical, strict=True):
-        print(f"{f'{part[0] + 1}-{part[-1] + 1}':>10} {megabytes:6.0f} {files:6.0f} {threads:8.0f}")
-    if any(late > MOST_GROWTH * early for early, late in zip(typical[2], typical[-1], strict=True)):
+    for part, (megabytes, files, threads, cpu) in zip(sixths, typical, strict=True):
+        nights = f"{part[0] + 1}-{part[-1] + 1}"
+        print(f"{nights:>10} {megabytes:6.0f} {files:6.0f} {threads:8.0f} {cpu:6.2f}")
+    held = zip(typical[2][:3], typical[-1][:3], strict=True)
+    if any(late > MOST_GROWTH * early for early, late in held):
         sys.exit("The daemon's footprint grew.")
 
 

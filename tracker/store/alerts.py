@@ -37,6 +37,8 @@ _MEMORY = timedelta(365)  # of how orders were placed
 _ROWS_AT_ONCE = 1000
 
 is_open: Condition = alerts.c.resolved.is_(None)
+# Naming the kinds lets their index pass over the years of alerts that have ended.
+_all_open: Condition = is_open & alerts.c.kind.in_([kind.value for kind in AlertKind])
 is_real: Condition = ~alerts.c.withdrawn
 has_reason: Condition = alerts.c.reason != ""  # a source or an import gave it, not the ledger
 due_all_clear: Condition = alerts.c.owes_all_clear & ~is_open
@@ -74,7 +76,8 @@ def of_items(
 ) -> list[Stored]:
     """Those that were open after a day."""
     recent = [is_open | (alerts.c.resolved > after)] if after else []
-    of_kinds = alerts.c.kind.in_(sorted(kind.value for kind in kinds))
+    # Said in the negative, so that SQLite goes by the items and not through all of these kinds.
+    of_kinds = alerts.c.kind.not_in(sorted(kind.value for kind in set(AlertKind) - set(kinds)))
     return _stored(connection, about_items(connection, item_ids), of_kinds, *recent)
 
 
@@ -184,7 +187,7 @@ def failures(source: str | None = None) -> Condition:
 def active(day: date) -> Condition:
     """Open, and neither acknowledged nor snoozed."""
     awake = alerts.c.snoozed_until.is_(None) | (alerts.c.snoozed_until <= day)
-    return is_open & ~alerts.c.acknowledged & awake
+    return _all_open & ~alerts.c.acknowledged & awake
 
 
 def unsent(day: date) -> Condition:

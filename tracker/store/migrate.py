@@ -15,7 +15,7 @@ from tracker.store.tables.ledger import facts
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0008"
+HEAD = "0009"
 
 _VERSION = select(table("alembic_version", column("version_num", Text)))
 

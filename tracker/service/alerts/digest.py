@@ -55,7 +55,8 @@ def queue_digest(
     messages = _compose(site, config, reader, *told, doubts, listed)
     for message in messages:
         outbox.add(connection, site.now(), review_id=review.id, warnings=doubts, **asdict(message))
-    alerts.change(connection, unsent | reminder | alerts.due_all_clear, review_id=review.id)
+    for spoken_of in (unsent | reminder, alerts.due_all_clear):
+        alerts.change(connection, spoken_of, review_id=review.id)
     alerts.mark_sent(connection, unsent | reminder, day)
     alerts.mark_all_clear(connection)
     notes.mark_sent(connection, [doubt.import_id for doubt in doubts])

@@ -18,6 +18,7 @@ from tracker.store.database import Connection
 from tracker.store.deferred import DeferredWrites
 from tracker.store.ledger.facts import days_spanned
 from tracker.store.state import events, last_moves, order_lines, pending, states, stock
+from tracker.store.state.order_lines import LineIds
 from tracker.store.state.reviews import ReviewRow
 
 ITEMS_PER_RANGE = 10_000  # stored pools are cut by it, so a new value needs a migration
@@ -170,7 +171,7 @@ def _save_stock(
 
 
 def _save_lines(
-    writes: DeferredWrites, line_ids: Ints, inputs: model.Inputs, outcome: model.Outcome
+    writes: DeferredWrites, line_ids: LineIds, inputs: model.Inputs, outcome: model.Outcome
 ) -> None:
     observed, last_update = outcome.observed, outcome.last_update
     today, carried = (

@@ -34,6 +34,7 @@ from tracker.store.state.terms import own_terms
 _ITEM_DAYS_AT_ONCE = 2_000_000
 # A day counts for this many if it has stock books, and for one more if it is a period.
 _DAYS_PER_DAY_OF_BOOKS = 6
+_BEHIND = 62  # days
 
 _PASSES_OVER = {
     DemandSource.COUNTS.value: [KIND_CODES[Kind.USAGE], KIND_CODES[Kind.SALES]],
@@ -154,12 +155,15 @@ class ItemBatch:
         days = (reach - np.minimum(self.heads.pending, resumed)).clip(min=1)
         is_period = self.config.calendar.period is Period.DAY
         days *= np.where(self.has(*DAILY_KINDS), _DAYS_PER_DAY_OF_BOOKS, 1) + is_period
-        part = np.cumsum(days) // _ITEM_DAYS_AT_ONCE
+        # Orders and alerts are read from the earliest day of a part, so stragglers go apart.
+        straggles = self.heads.last_update < self.heads.last_update.max(initial=LONG_AGO) - _BEHIND
+        so_far = np.where(straggles, np.cumsum(days * straggles), np.cumsum(days * ~straggles))
+        part = 2 * (so_far // _ITEM_DAYS_AT_ONCE) + straggles
         return (self[part == number] for number in distinct(part))
 
     def inputs(
         self, connection: Connection, method: Method, last_import: int | None = None
-    ) -> tuple[Inputs, Ints]:
+    ) -> tuple[Inputs, order_lines.LineIds]:
         """With a blank state, and the ids of the order lines. Later imports are left out."""
         heads, members, settings = self.heads, self.members, self.config.settings
         as_of, resumed_at = day_number(self.cutoff.as_of), heads.last_update
@@ -169,8 +173,10 @@ class ItemBatch:
         used = self.used_by_recipes(connection, first_days, last_import)
         stocked = members[keeps_books[members.head]]
         lead_days = self._stated_lead_times(connection)
-        lines, line_ids, order_ids = order_lines.load(connection, stocked, resumed_at, lead_days)
-        named, marks = order_lines.receipts(connection, stocked, resumed_at, lines, order_ids)
+        lines, line_ids = order_lines.load(connection, stocked, resumed_at, lead_days)
+        named, marks = order_lines.receipts(
+            connection, stocked, resumed_at, lines, line_ids.order_id
+        )
         resumed, rules_id = keeps_books & (resumed_at > LONG_AGO), self.config.rules_id(method)
         events_after = looks_back_to(resumed_at, self.first_days.min(axis=1))
         new = [each.id for each in new_items.starts(connection, heads.id.tolist())]

@@ -77,7 +77,8 @@ class Cores:
         self, work: Callable[[StoreView, Task], Result], task: Task, result: Future[Result]
     ) -> Result:
         """If the task itself is at fault, it fails here too, and says why."""
-        return self._here.do(work, task) if result.exception() else result.result()
+        is_undone = result.cancel() or result.exception()
+        return self._here.do(work, task) if is_undone else result.result()
 
     def _take_over_one(
         self, work: Callable[[StoreView, Task], Result], ahead: deque[tuple[Task, Future[Result]]]

@@ -91,9 +91,13 @@ class Saver:
         self._new += verdicts.new
 
     def finish(self) -> None:
-        may_return = alerts.is_open | ~alerts.is_real
         others = ~alerts.with_ids(self._connection, self._going_on)
-        stored = alerts.of_kind(self._connection, AlertKind.REORDER, may_return, others)
+        stored = [
+            *alerts.of_kind(self._connection, AlertKind.REORDER, ~alerts.is_real),
+            *alerts.of_kind(
+                self._connection, AlertKind.REORDER, alerts.is_open, alerts.is_real, others
+            ),
+        ]
         over = [
             (alert.subject, alert.episode._replace(resolved=self._ends[alert.subject.item_id]))
             for alert in stored

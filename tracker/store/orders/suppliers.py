@@ -48,13 +48,13 @@ def item_ids(connection: Connection, keys: Collection[str]) -> list[int]:
 
 def lead_times(connection: Connection, as_of: date) -> dict[str, list[int]]:
     """The days that each order took until its first line had arrived, the newest order first."""
+    arrivals = select(func.min(order_line_states.c.arrived)).filter_by(order_id=orders.c.id)
+    first = func.min(arrivals.scalar_subquery())
     query = (
-        select(orders.c.supplier, orders.c.ordered, func.min(order_line_states.c.arrived))
-        .join_from(orders, order_lines, order_lines.c.order_id == orders.c.id)
-        .join(order_line_states, order_line_states.c.line_id == order_lines.c.id)
+        select(orders.c.supplier, orders.c.ordered, first)
         .where(orders.c.supplier != "", orders.c.ordered >= as_of - _HISTORY)
-        .where(order_line_states.c.arrived.is_not(None))
         .group_by(orders.c.supplier, orders.c.ordered)
+        .having(first.is_not(None))
         .order_by(orders.c.ordered.desc())
     )
     found = defaultdict(list)

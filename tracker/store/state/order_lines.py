@@ -1,14 +1,15 @@
 """Order lines and receipts as the model takes them, and what it makes of each line."""
 
 from dataclasses import dataclass
+from datetime import date
 from itertools import repeat
 
 import numpy as np
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.model.demand.daily_facts import DELIVERED_AFTER_COUNT, Facts
-from tracker.model.periods import LONG_AGO, NEVER, day_date
+from tracker.model.periods import LONG_AGO, NEVER, day_date, known_date
 from tracker.model.stock.open_orders import Fills, Lines, LineStates
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
@@ -18,6 +19,13 @@ from tracker.store.state.members import Members
 from tracker.store.tables.ledger import facts
 from tracker.store.tables.orders import order_lines, orders, receipt_lines
 from tracker.store.tables.state import order_line_states as states
+
+
+@dataclass(frozen=True)
+class LineIds(Rows):
+    line_id: Ints
+    order_id: Ints
+    item_id: Ints
 
 
 @dataclass(frozen=True)
@@ -31,8 +39,8 @@ class Coming(Rows):
 
 def load(
     connection: Connection, members: Members, resumed_at: Ints, lead_days: Floats
-) -> tuple[Lines, Ints, Ints]:
-    """The lines that were open after each item's day, with their own ids and their orders'."""
+) -> tuple[Lines, LineIds]:
+    """The lines that were open after each item's day."""
     days = order_lines.c["starts", "due", "cancelled", "overtaken"]
     query = (
         select(*order_lines.c["id", "order_id", "item_id", "quantity", "lead_days", "reported"])
@@ -41,10 +49,8 @@ def load(
         .add_columns(*(day_of(connection, day) for day in states.c["closed", "arrived"]))
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
         .outerjoin(states, states.c.line_id == order_lines.c.id)
-        .where(these(connection, order_lines.c.item_id, members.id))
+        .where(_open_after(connection, members.id, _earliest(resumed_at)))
     )
-    if (earliest := int(resumed_at.min(initial=NEVER))) > LONG_AGO and earliest < NEVER:
-        query = query.where(states.c.closed.is_(None) | (states.c.closed > day_date(earliest)))
     columns = fetch(connection, query)
     columns = columns[:, is_among(columns[2], members.id)]
     id_, order_id, item_id, quantity, lead, reported, open_, received = columns[:8]
@@ -68,7 +74,7 @@ def load(
     )
     order = np.lexsort((id_, quantity, lines.due, starts, ordered, item))
     order = order[(closed > resumed)[order]]
-    return lines[order], whole(id_[order]), whole(order_id[order])
+    return lines[order], LineIds(*map(whole, (id_, order_id, item_id)))[order]
 
 
 def receipts(
@@ -88,8 +94,8 @@ def receipts(
         .where(receipt_lines.c.order_id.is_not(None) | receipt_lines.c.after_count.is_not(None))
         .group_by(*receipt_lines.c["item_id", "date", "order_id"])
     )
-    if LONG_AGO < (earliest := int(resumed_at.min(initial=NEVER))) < NEVER:
-        query = query.where(receipt_lines.c.date > day_date(earliest))
+    if earliest := _earliest(resumed_at):
+        query = query.where(receipt_lines.c.date > earliest)
     columns = fetch(connection, query)
     columns = columns[:, is_among(columns[0], members.id)]
     item = members.head[members.id.searchsorted(columns[0])]
@@ -109,7 +115,7 @@ def receipts(
 
 def save(
     connection: Connection,
-    ids: Ints,
+    ids: LineIds,
     lines: Lines,
     arrived: Ints,
     now: LineStates,
@@ -119,7 +125,9 @@ def save(
         return dates(np.where(days < NEVER, days, LONG_AGO))
 
     columns: bulk.Columns = {
-        "line_id": ids.tolist(),
+        "line_id": ids.line_id.tolist(),
+        "order_id": ids.order_id.tolist(),
+        "item_id": ids.item_id.tolist(),
         "open": now.open.tolist(),
         "received": now.received.tolist(),
         "due": dates(lines.due),
@@ -141,7 +149,7 @@ def coming(connection: Connection, members: Members, as_of: int) -> Coming:
         select(order_lines.c.item_id, day_of(connection, states.c.due), states.c.open)
         .join_from(order_lines, states, states.c.line_id == order_lines.c.id)
         .where(states.c.closed.is_(None), states.c.lapses > today, order_lines.c.starts <= today)
-        .where(these(connection, order_lines.c.item_id, members.id))
+        .where(these(connection, states.c.item_id, members.id))
         .order_by(order_lines.c.id)
     )
     item_id, due, open_ = fetch(connection, query)
@@ -165,3 +173,21 @@ def last_ordered(
     own, last = is_among(item_id, members.id), np.full(heads, LONG_AGO)
     np.maximum.at(last, members.head[members.id.searchsorted(item_id[own])], whole(ordered[own]))
     return last
+
+
+def _earliest(days: Ints) -> date | None:
+    """None if an item starts from nothing."""
+    return known_date(int(days.min(initial=NEVER)))
+
+
+def _open_after(connection: Connection, ids: Ints, day: date | None) -> ColumnElement[bool]:
+    """A line that started by an item's last update has a state, or the item would be replayed."""
+    theirs = these(connection, order_lines.c.item_id, ids)
+    if day is None:
+        return theirs
+    new = select(order_lines.c.id).where(theirs, order_lines.c.starts > day)
+    carried = select(states.c.line_id).where(
+        these(connection, states.c.item_id, ids),
+        states.c.closed.is_(None) | (states.c.closed > day),
+    )
+    return order_lines.c.id.in_(new.correlate(None).union_all(carried.correlate(None)))

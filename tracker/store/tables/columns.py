@@ -61,6 +61,11 @@ def where(condition: str) -> dict[str, Any]:
     return {"sqlite_where": text(condition), "info": {"postgresql_where": text(condition)}}
 
 
+def where_set(flag_name: str) -> dict[str, Any]:
+    """SQLite uses such an index only if a query words the condition alike."""
+    return where(flag_name) | {"sqlite_where": text(f"{flag_name} = 1")}
+
+
 @event.listens_for(Index, "before_create")
 def _name_postgresql_late(index: Index, *_: object, **__: object) -> None:
     """Naming it in the table would load its dialect, which slows the start of `tracker record`."""

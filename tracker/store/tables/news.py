@@ -14,14 +14,14 @@ from sqlalchemy import (
 )
 
 from tracker.store.tables.catalogue import items
-from tracker.store.tables.columns import Instant, flag, key, metadata, required, where
+from tracker.store.tables.columns import Instant, flag, key, metadata, required, where, where_set
 
 alerts = Table(
     "alerts",
     metadata,
     Column("id", Integer, primary_key=True),
     required("kind", Text),
-    Column("item_id", ForeignKey(items.c.id), index=True),
+    Column("item_id", ForeignKey(items.c.id)),
     Column("source", Text, nullable=False, server_default=""),  # a feed or a file
     Column("source_location", Text, nullable=False, server_default=""),
     required("opened", Date),
@@ -39,6 +39,10 @@ alerts = Table(
     Column("review_id", Integer),  # of the last digest that spoke of it
     flag("owes_all_clear"),
     Column("held_on", Date),  # the first review that left it for a later mail
+    Index(None, "item_id", "resolved"),
+    Index(None, "kind", "resolved", "item_id"),
+    Index("ix_alerts_owes_all_clear", "kind", **where_set("owes_all_clear")),
+    Index("ix_alerts_withdrawn", "kind", **where_set("withdrawn")),
     Index("uq_alerts_open_item", "item_id", "kind", unique=True, **where("resolved IS NULL")),
     Index(
         "uq_alerts_open_source",

@@ -1,6 +1,6 @@
 """Suppliers, and what has been ordered from them."""
 
-from sqlalchemy import Column, Date, Double, Integer, Table, Text
+from sqlalchemy import Column, Date, Double, Index, Integer, Table, Text
 
 from tracker.store.tables.columns import Key, flag, key, metadata, required
 
@@ -34,7 +34,7 @@ order_lines = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("order_id", Integer, nullable=False, index=True),
-    Column("item_id", Integer, nullable=False, index=True),
+    required("item_id", Integer),
     Column("import_id", Integer, nullable=False, index=True),
     required("quantity", Double),
     Column("starts", Date, nullable=False, index=True),  # when it was ordered, or reported
@@ -43,6 +43,7 @@ order_lines = Table(
     Column("cancelled", Date),
     flag("reported"),  # it comes from an open-order report
     Column("overtaken", Date),  # by the next such report
+    Index(None, "item_id", "starts"),
     sqlite_autoincrement=True,
 )
 
@@ -52,11 +53,12 @@ receipt_lines = Table(
     metadata,
     Column("id", Integer, primary_key=True),
     Column("import_id", Integer, nullable=False, index=True),
-    Column("item_id", Integer, nullable=False, index=True),
+    required("item_id", Integer),
     required("feed_id", Integer),
     required("date", Date),
     required("quantity", Double),
     required("note", Text),  # the delivery note's number
     Column("order_id", Integer),
     Column("after_count", Integer),  # the import of a count that was typed before it that day
+    Index(None, "item_id", "date"),
 )

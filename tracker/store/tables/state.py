@@ -6,6 +6,7 @@ from sqlalchemy import (
     Column,
     Date,
     Double,
+    Index,
     Integer,
     LargeBinary,
     Table,
@@ -65,11 +66,16 @@ order_line_states = Table(
     required("due", Date),
     required("overdue", Date),
     required("lapses", Date),
-    Column("closed", Date, index=True),
+    Column("closed", Date),
     Column("arrived", Date),
     required("carried_open", Double),
     required("carried_received", Double),
     Column("last_import_id", Integer),  # of those that these figures take in
+    # The line's own, repeated so that these indexes can pass over years of closed lines.
+    Column("order_id", Integer),
+    Column("item_id", Integer),
+    Index(None, "item_id", "closed"),
+    Index(None, "order_id", "arrived"),
 )
 
 # What recipes come to: each unit of the source that goes uses so much of the item.
