@@ -126,6 +126,14 @@ def its_bakery_is_whole(old):
     assert [fact.quantity for fact in old.ledger("JAM")] == [3]
 
 
+def test_the_states_of_order_lines_learn_whose_they_are(database_url):
+    restore("0008", database_url)
+    with Shop(database_url, Path.cwd()) as shop, shop.site.database.reading() as connection:
+        [line] = connection.exec_driver_sql("SELECT id, order_id, item_id FROM order_lines")
+        states = "SELECT line_id, order_id, item_id FROM order_line_states"
+        assert connection.exec_driver_sql(states).all() == [line]
+
+
 def test_orders_that_were_facts_become_orders(database_url):
     orders = """
         INSERT INTO feeds VALUES (9, 'default', 'default', 'orders');

@@ -166,6 +166,11 @@ def _sqlite(url: URL) -> Engine:
         for pragma in ("foreign_keys = ON", "cache_size = -32768", "journal_size_limit = 67108864"):
             connection.execute(f"PRAGMA {pragma}")
 
+    @event.listens_for(engine, "checkin")
+    def empty_cache(connection: sqlite3.Connection | None, _record: object) -> None:
+        if connection:  # or each idle connection of a daemon would come to hold a full one
+            connection.execute("PRAGMA shrink_memory")
+
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # A writer takes its lock before it reads, or it could act on a view that has gone stale.

@@ -16,7 +16,7 @@ def steps_of_a_night(folder, ordering_days):
         shop.sell([(item, n, 1) for item in ITEMS for n in range(DAYS)], 0, DAYS - 1)
         shop.load("item,date,on hand", [(item, day(0), 500) for item in ITEMS])
         shop.load("item,date,ordered", rows(ordering_days, 0), kind=Kind.ORDERS)
-        notes = [(*row, f"N{n}", f"PO-{n}") for n, row in enumerate(rows(ordering_days, 1))]
+        notes = [(*row, f"N{n}", f"X{n}") for n, row in enumerate(rows(ordering_days, 1))]
         shop.load("item,date,received,delivery note,order number", notes, kind=Kind.RECEIPTS)
         shop.review_on(DAYS)
         assert (shop.orders(), len(shop.orders(history=True))) == ([], len(notes))
@@ -44,4 +44,4 @@ def rows(days, later):
 
 def test_a_closed_order_costs_a_night_no_more_than_a_glance_at_some_indexes(tmp_path):
     few, many = (steps_of_a_night(tmp_path / str(n), range(2, 2 * n + 2, 2)) for n in (2, 82))
-    assert (many - few) / (80 * len(ITEMS)) < 60
+    assert (many - few) / (80 * len(ITEMS)) < 60  # reading its rows takes over twice that
