@@ -54,11 +54,9 @@ def upsert(connection: Connection, table: Table, columns: Columns, only_if: str 
     if connection.dialect.name == "sqlite":
         _insert_values(connection, table, columns, on_conflict)
         return
-    listed, run = _listed(columns), connection.exec_driver_sql
-    run(f"CREATE TEMPORARY TABLE incoming AS SELECT {listed} FROM {table.name} WITH NO DATA")
-    _copy(connection, table, columns, into="incoming")
-    run(f"INSERT INTO {table.name} ({listed}) SELECT {listed} FROM incoming {on_conflict}")
-    run("DROP TABLE incoming")
+    listed = _listed(columns)
+    statement = f"INSERT INTO {table.name} ({listed}) SELECT {listed} FROM incoming {on_conflict}"
+    _with_incoming(connection, table, columns, statement)
 
 
 def keep_earliest(
@@ -92,10 +90,18 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[An
 
 def update(connection: Connection, table: Table, ids: Sequence[int], columns: Columns) -> None:
     """Changes some columns of the rows with these ids."""
-    if rows := list(zip(*columns.values(), ids, strict=True)):
-        mark = "?" if connection.dialect.name == "sqlite" else "%s"
-        changes = ", ".join(f'"{name}" = {mark}' for name in columns)
-        connection.exec_driver_sql(f"UPDATE {table.name} SET {changes} WHERE id = {mark}", rows)
+    if not ids:
+        return
+    if connection.dialect.name == "sqlite":
+        changes = ", ".join(f'"{name}" = ?' for name in columns)
+        rows = list(zip(*columns.values(), ids, strict=True))
+        connection.exec_driver_sql(f"UPDATE {table.name} SET {changes} WHERE id = ?", rows)
+        return
+    changes = ", ".join(f'"{name}" = incoming."{name}"' for name in columns)
+    statement = (
+        f"UPDATE {table.name} SET {changes} FROM incoming WHERE {table.name}.id = incoming.id"
+    )
+    _with_incoming(connection, table, {"id": ids, **columns}, statement)
 
 
 def fetch_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> list[list[Any]]:
@@ -119,6 +125,15 @@ def among(
 
 def _listed(names: Iterable[str]) -> str:
     return ", ".join(f'"{name}"' for name in names)
+
+
+def _with_incoming(connection: Connection, table: Table, columns: Columns, statement: str) -> None:
+    """Runs a statement while the table `incoming` holds these columns."""
+    listed, run = _listed(columns), connection.exec_driver_sql
+    run(f"CREATE TEMPORARY TABLE incoming AS SELECT {listed} FROM {table.name} WITH NO DATA")
+    _copy(connection, table, columns, into="incoming")
+    run(statement)
+    run("DROP TABLE incoming")
 
 
 def _copy(connection: Connection, table: Table, columns: Columns, into: str) -> None:
