@@ -10,6 +10,7 @@ from functools import partial
 
 from tracker.api import Tracker
 from tracker.core.format import plural
+from tracker.daemon import memory
 from tracker.daemon.attempts import Attempts
 from tracker.daemon.timetable import Lane, Timetable
 from tracker.errors import InputError, TrackerError
@@ -97,7 +98,10 @@ class Jobs:
             # Typed and posted facts and new settings show at once, but do not each set off a mail.
             for notice in self._tracker.review(mail=False).notices:
                 log.info("%s", notice)
+        else:
+            return
         self._reviewed_under = site.settings
+        memory.give_back()
 
     def _pull(self, name: str) -> None:
         retry = f"retry {name}"
