@@ -132,7 +132,7 @@ def _compose(
         back_to_normal=over,
         backgrounds=reader.backgrounds,
         doubts=doubts,
-        order_list=listed or (lambda: order_list(view, reorder.line_figures(view))),
+        order_list=listed or (lambda: order_list(view, reorder.line_figures(view, None))),
         history=partial(_history, view),
     )
     return compose(news, settings.mail, settings.chat, site.now())

@@ -34,11 +34,7 @@ def order_list(
 
 
 def line_figures(
-    view: StoreView,
-    ids: Sequence[int] | None = None,
-    *,
-    everything: bool = False,
-    now: bool = False,
+    view: StoreView, ids: Sequence[int] | None, *, everything: bool = False, now: bool = False
 ) -> list[LineFigures]:
     work = partial(_figures, everything=everything, now=now)
     chunks = in_chunks(stocked(view) if ids is None else ids)
