@@ -20,6 +20,7 @@ from tracker.store.tables.orders import order_lines, orders, receipt_lines
 
 _SAME_NOTE = timedelta(60)  # a number that comes back after longer is another note's
 Key = tuple[date, int]  # a day and an item id
+Notes = dict[tuple[int, str], tuple[date, float]]  # by item id and note: the day and the quantity
 
 
 @dataclass
@@ -31,9 +32,7 @@ class ReceiptsWriter(TotalsWriter):
 
     def describe(self, rows: Sequence[Document], *, typed_today: date | None = None) -> None:
         """Comes before `write`, with what is known of each receipt beyond its total."""
-        ids = sorted({row.item_id for row in rows})
-        earlier = _notes(_lines_of(self.connection, self.feed_id, ids))
-        kept = []
+        earlier, kept = self._notes_near([row for row in rows if row.note]), []
         for row in rows:
             same = earlier.get((row.item_id, match_key(row.note or "")))
             if same and abs(same[0] - row.day) <= _SAME_NOTE:
@@ -63,6 +62,13 @@ class ReceiptsWriter(TotalsWriter):
             if old.quantity not in (totals.get(id_, old.quantity), self._noted.get((day, id_), 0)):
                 self.lost.append((id_, day, old.quantity, totals[id_]))
         super().write(day, item_ids, list(totals.values()), since)
+
+    def _notes_near(self, rows: Sequence[Document]) -> Notes:
+        if not rows:
+            return {}
+        ids, days = sorted({row.item_id for row in rows}), [row.day for row in rows]
+        near = min(days) - _SAME_NOTE, max(days) + _SAME_NOTE
+        return _notes(_lines_of(self.connection, self.feed_id, ids, *near))
 
     def _keep(self, rows: Sequence[Document], typed_today: date | None) -> None:
         connection, order_ids = self.connection, _order_ids(self.connection, rows)
@@ -95,7 +101,7 @@ def take_back(connection: Connection, import_id: int) -> None:
     own = connection.execute(select(receipt_lines).filter_by(import_id=import_id)).all()
     connection.execute(receipt_lines.delete().where(receipt_lines.c.import_id == import_id))
     for feed_id, item_id, day in {(row.feed_id, row.item_id, row.date) for row in own if row.note}:
-        lines = [row for row in _lines_of(connection, feed_id, [item_id]) if row.date == day]
+        lines = _lines_of(connection, feed_id, [item_id], day, day)
         replacing = select(imports.c.id).where(~imports.c.adds).scalar_subquery()
         for later in {row.import_id for row in lines if row.import_id > import_id and row.note}:
             notes = _notes(row for row in lines if row.import_id <= later).values()
@@ -108,14 +114,17 @@ def take_back(connection: Connection, import_id: int) -> None:
             )
 
 
-def _lines_of(connection: Connection, feed_id: int, item_ids: Sequence[int]) -> Sequence[Any]:
+def _lines_of(
+    connection: Connection, feed_id: int, item_ids: Sequence[int], first_day: date, last_day: date
+) -> Sequence[Any]:
     wanted = bulk.among(connection, receipt_lines.c.item_id, item_ids)
+    wanted &= receipt_lines.c.date.between(first_day, last_day)
     query = select(receipt_lines).where(wanted, receipt_lines.c.feed_id == feed_id)
     return connection.execute(query.order_by(receipt_lines.c.id)).all()
 
 
-def _notes(lines: Iterable[Any]) -> dict[tuple[int, str], tuple[date, float]]:
-    """The day and quantity of each item on each note, as the latest import of it said."""
+def _notes(lines: Iterable[Any]) -> Notes:
+    """As the latest import of each said."""
     said: dict[tuple[int, str], dict[int, tuple[date, float]]] = defaultdict(dict)
     for line in lines:
         if line.note:
@@ -127,14 +136,17 @@ def _notes(lines: Iterable[Any]) -> dict[tuple[int, str], tuple[date, float]]:
 
 def _order_ids(connection: Connection, rows: Sequence[Document]) -> dict[tuple[int, str], int]:
     """By item id and the ways in which a note may name an order of it."""
-    ids = sorted({row.item_id for row in rows if row.order})
+    if not (names := {match_key(str(row.order)) for row in rows if row.order}):
+        return {}
+    every = connection.execute(select(orders.c.id, orders.c.reference))
+    named = [id_ for id_, its in every if names & {str(id_), f"po-{id_}", match_key(its)}]
     query = (
         select(order_lines.c.item_id, orders.c.id, orders.c.reference)
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
-        .where(bulk.among(connection, order_lines.c.item_id, ids))
-        .distinct()
+        .where(bulk.among(connection, orders.c.id, named))
+        .order_by(orders.c.id)
     )
-    found = connection.execute(query).all() if ids else []
+    found = connection.execute(query.distinct()).all()
     ours = {(item, name): id_ for item, id_, _ in found for name in (str(id_), f"po-{id_}")}
     theirs = {(item, match_key(reference)): id_ for item, id_, reference in found if reference}
     return theirs | ours if any(isinstance(row.order, int) for row in rows) else ours | theirs
