@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cache
-from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import (
@@ -34,7 +33,6 @@ from tracker.store.tables.state import order_list, reviews, states, stock
 Condition = ColumnElement[bool]
 
 _MEMORY = timedelta(365)  # of how orders were placed
-_ROWS_AT_ONCE = 1000
 
 is_open: Condition = alerts.c.resolved.is_(None)
 # Naming the kinds lets their index pass over the years of alerts that have ended.
@@ -251,8 +249,7 @@ def held_lists(connection: Connection, newest: int, before: date) -> list[bool]:
 
 def detailed(connection: Connection, *conditions: Condition) -> Sequence[Any]:
     """Alerts with all that their messages draw on."""
-    batches = connection.execute(_with_details().where(*conditions)).partitions(_ROWS_AT_ONCE)
-    return list(map(_detail_type()._make, chain.from_iterable(batches)))
+    return list(map(_detail_type()._make, connection.execute(_with_details().where(*conditions))))
 
 
 @cache

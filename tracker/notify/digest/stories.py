@@ -176,12 +176,11 @@ def _by_urgency(alert: Alert) -> tuple[bool, bool, bool, int]:
 
 
 def _rank(story: Story) -> tuple[int, bool, float, float, int]:
-    lead = story.lead
-    if lead.kind.traits.about_stock:
-        tier = 0 if lead.kind is AlertKind.STOCKOUT else 1
-    elif not lead.item:
+    kind = story.lead.kind
+    if story.is_about_stock:
+        tier = 0 if kind is AlertKind.STOCKOUT else 1
+    elif not story.lead.item:
         tier = 2
     else:
-        tier = 3 if lead.kind.traits.urgent else 5 if lead.kind.traits.quiet else 4
-    stake = (-story.money, -story.units, lead.id) if story.is_group else _by_stake(lead)
-    return tier, not story.is_group, *stake
+        tier = 3 if kind.traits.urgent else 5 if kind.traits.quiet else 4
+    return tier, not story.is_group, -story.money, -story.units, story.lead.id

@@ -55,7 +55,7 @@ def queue_digest(
     messages = _compose(site, config, reader, *told, doubts, listed)
     for message in messages:
         outbox.add(connection, site.now(), review_id=review.id, warnings=doubts, **asdict(message))
-    for spoken_of in (unsent | reminder, alerts.due_all_clear):
+    for spoken_of in (unsent | reminder, alerts.due_all_clear):  # apart, each has an index
         alerts.change(connection, spoken_of, review_id=review.id)
     alerts.mark_sent(connection, unsent | reminder, day)
     alerts.mark_all_clear(connection)

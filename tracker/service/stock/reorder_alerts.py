@@ -92,7 +92,7 @@ class Saver:
 
     def finish(self) -> None:
         others = ~alerts.with_ids(self._connection, self._going_on)
-        stored = [
+        stored = [  # asked apart, each has an index
             *alerts.of_kind(self._connection, AlertKind.REORDER, ~alerts.is_real),
             *alerts.of_kind(
                 self._connection, AlertKind.REORDER, alerts.is_open, alerts.is_real, others

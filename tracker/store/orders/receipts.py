@@ -139,7 +139,7 @@ def _order_ids(connection: Connection, rows: Sequence[Document]) -> dict[tuple[i
     if not (names := {match_key(str(row.order)) for row in rows if row.order}):
         return {}
     every = connection.execute(select(orders.c.id, orders.c.reference))
-    named = [id_ for id_, its in every if names & {str(id_), f"po-{id_}", match_key(its)}]
+    named = [id_ for id_, its in every if names & {*_our_names(id_), match_key(its)}]
     query = (
         select(order_lines.c.item_id, orders.c.id, orders.c.reference)
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
@@ -147,9 +147,13 @@ def _order_ids(connection: Connection, rows: Sequence[Document]) -> dict[tuple[i
         .order_by(orders.c.id)
     )
     found = connection.execute(query.distinct()).all()
-    ours = {(item, name): id_ for item, id_, _ in found for name in (str(id_), f"po-{id_}")}
+    ours = {(item, name): id_ for item, id_, _ in found for name in _our_names(id_)}
     theirs = {(item, match_key(reference)): id_ for item, id_, reference in found if reference}
     return theirs | ours if any(isinstance(row.order, int) for row in rows) else ours | theirs
+
+
+def _our_names(order_id: int) -> tuple[str, str]:
+    return str(order_id), f"po-{order_id}"
 
 
 def _count_before(connection: Connection, row: Document, today: date) -> int | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, select
 
-from tracker.model.arrays import Floats, Ints, starts
+from tracker.model.arrays import Floats, Ints, distinct, starts
 from tracker.store import bulk
 from tracker.store.arrays import STORED_FLOAT, raw
 from tracker.store.tables.state import memories
@@ -109,5 +109,4 @@ def _block_of(ids: Ints) -> Ints:
 
 
 def _blocks_of(ids: Ints) -> Ints:
-    blocks = _block_of(ids)
-    return blocks[starts(blocks)]
+    return distinct(_block_of(ids))
