@@ -1,16 +1,15 @@
 """Consistent copies of a store that may be in use."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
-from uuid import uuid4
 
 from sqlalchemy import Connection, Table, func, select
 
-from tracker.errors import InputError, TrackerError
+from tracker.errors import InputError
 from tracker.store import bulk
 from tracker.store.database import Database
+from tracker.store.file_copies import copy_sqlite, whole_or_absent
 from tracker.store.tables import metadata
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import imports
@@ -23,22 +22,13 @@ def back_up(database: Database, path: Path) -> None:
     if database.file:
         copy_sqlite(database.file, path)
         return
-    with _whole_or_absent(path) as draft:
+    with whole_or_absent(path) as draft:
         target = Database(f"sqlite:///{draft.name}", draft.parent)
         with closing(target):
             copy_store(database, target)
         # Closing moves the log into the file too, but keeps quiet if the disk is too full for it.
         with closing(sqlite3.connect(draft)) as copy:
             copy.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-
-
-def copy_sqlite(source: Path, path: Path) -> None:
-    with (
-        _whole_or_absent(path) as draft,
-        closing(sqlite3.connect(source)) as live,
-        closing(sqlite3.connect(draft)) as copy,
-    ):
-        live.backup(copy)
 
 
 def copy_store(source: Database, target: Database) -> None:
@@ -59,16 +49,3 @@ def _continue_numbering(connection: Connection, table: Table) -> None:
     if serial is not None and connection.dialect.name == "postgresql":
         sequence = func.pg_get_serial_sequence(table.name, serial.name)
         connection.execute(select(func.setval(sequence, func.max(serial))))
-
-
-@contextmanager
-def _whole_or_absent(path: Path) -> Iterator[Path]:
-    draft = path.with_name(".backup-in-progress-" + uuid4().hex)
-    try:
-        yield draft
-        draft.replace(path)
-    except sqlite3.Error as error:
-        raise TrackerError(f"The backup {path} could not be written: {error}") from error
-    finally:
-        for leftover in draft.parent.glob(f"{draft.name}*"):  # SQLite's journals too
-            leftover.unlink()

@@ -8,7 +8,8 @@ from sqlalchemy import Connection, Text, column, inspect, select, table
 
 from tracker.core.resources import shipped
 from tracker.errors import InputError, TrackerError
-from tracker.store.database import Database
+from tracker.store.connections import Connections
+from tracker.store.file_copies import copy_sqlite
 from tracker.store.tables import metadata
 from tracker.store.tables.ledger import facts
 
@@ -20,7 +21,7 @@ HEAD = "0009"
 _VERSION = select(table("alembic_version", column("version_num", Text)))
 
 
-def upgrade(database: Database) -> str | None:
+def upgrade(database: Connections) -> str | None:
     with database.connect() as connection:
         _refuse_other_encodings(database, connection)
         if revision(connection) == HEAD:
@@ -46,7 +47,7 @@ def upgrade(database: Database) -> str | None:
     return f"Created {database}."
 
 
-def refuse_if_upgraded(database: Database, connection: Connection) -> None:
+def refuse_if_upgraded(database: Connections, connection: Connection) -> None:
     """A newer release may upgrade the store under a daemon that is still running."""
     if (found := connection.scalar(_VERSION)) != HEAD:
         raise TrackerError(
@@ -70,7 +71,7 @@ def alembic_config(connection: Connection) -> "Config":
     return config
 
 
-def _refuse_other_encodings(database: Database, connection: Connection) -> None:
+def _refuse_other_encodings(database: Connections, connection: Connection) -> None:
     """It would work until the first name that it cannot hold, and then block every import."""
     if database.file:
         return
@@ -83,7 +84,7 @@ def _refuse_other_encodings(database: Database, connection: Connection) -> None:
 
 
 def _refuse_foreign(
-    database: Database, connection: Connection, config: "Config", found: str | None
+    database: Connections, connection: Connection, config: "Config", found: str | None
 ) -> None:
     from alembic.script import ScriptDirectory
 
@@ -106,11 +107,9 @@ def _refuse_foreign(
         )
 
 
-def _back_up(database: Database, found: str) -> str:
+def _back_up(database: Connections, found: str) -> str:
     if not database.file:
         return ""
-    from tracker.store.backup import copy_sqlite
-
     copy = database.file.with_name(f"{database.file.name}.format-{found}.backup")
     copy_sqlite(database.file, copy)
     return f" The old one is kept as {copy}."

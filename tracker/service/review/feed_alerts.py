@@ -13,7 +13,7 @@ from tracker.model.demand.coverage import Coverage
 from tracker.model.periods import day_number
 from tracker.options import DEFAULT_FEED
 from tracker.service.links import linking
-from tracker.service.review import plan
+from tracker.service.review import workload
 from tracker.service.review.reconcile import Found, reconcile, unpack
 from tracker.service.state.model_config import ModelConfig
 from tracker.store import alerts, items
@@ -41,7 +41,7 @@ def _silent_sales(connection: Connection, config: ModelConfig, as_of: int) -> It
     """A feed that falls silent is one alert. So is one location, while its feed goes on."""
     feeds, calendar = imports.all_feeds(connection), config.calendar
     max_gap, last_days = config.settings.alerts.max_gap, arrivals.of_sales(connection)
-    for feed_id, every in plan.feed_coverages(connection, calendar).items():
+    for feed_id, every in workload.feed_coverages(connection, calendar).items():
         places = {
             place: own for place, own in every.items() if not items.retired_at(connection, place)
         }

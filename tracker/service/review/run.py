@@ -14,7 +14,7 @@ from tracker.errors import InputError
 from tracker.results import ReviewResult
 from tracker.service.alerts import digest
 from tracker.service.links import linking, renames
-from tracker.service.review import feed_alerts, plan, stock_alerts, update_range
+from tracker.service.review import feed_alerts, stock_alerts, update_range, workload
 from tracker.service.review.due import data_ends, refuse_totals_too_long
 from tracker.service.review.ranges import Ranges
 from tracker.service.site import Site
@@ -128,7 +128,9 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
     if outset.rebuild:
         pending.replay_all(connection)
     _follow_stock_settings(connection, site.settings.stock, last)
-    work = plan.plan(connection, config.calendar, cutoff, last, update_range.ITEMS_PER_RANGE)
+    work = workload.workload_of(
+        connection, config.calendar, cutoff, last, update_range.ITEMS_PER_RANGE
+    )
     return reviews.begin(
         connection,
         () if outset.repeats_last else work.first_items,

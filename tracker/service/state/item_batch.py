@@ -24,7 +24,7 @@ from tracker.service.state.model_config import ModelConfig
 from tracker.service.stock.terms import lead_times
 from tracker.store import new_items
 from tracker.store.database import Connection
-from tracker.store.ledger import history, imports
+from tracker.store.ledger import fact_arrays, imports
 from tracker.store.orders import suppliers
 from tracker.store.state import events, order_lines, states, stock
 from tracker.store.state.members import Members, parts_of, users_of
@@ -70,7 +70,7 @@ class ItemBatch:
     def load(cls, connection: Connection, config: ModelConfig, cutoff: Cutoff, ids: Ints) -> Self:
         heads = states.heads(connection, ids)
         members, users = parts_of(connection, heads), users_of(connection, heads)
-        kinds = history.kinds(connection)
+        kinds = fact_arrays.kinds(connection)
         member, feed, day = states.feeds_of(connection, members.id)
         label_from = _labels_from(members, member, day)
         carriers = members[member]
@@ -169,7 +169,7 @@ class ItemBatch:
         as_of, resumed_at = day_number(self.cutoff.as_of), heads.last_update
         keeps_books = self.has(*DAILY_KINDS)
         first_days = np.maximum(heads.pending, resumed_at + 1)
-        own = history.read(connection, members.id, first_days[members.head], as_of, last_import)
+        own = fact_arrays.read(connection, members.id, first_days[members.head], as_of, last_import)
         used = self.used_by_recipes(connection, first_days, last_import)
         stocked = members[keeps_books[members.head]]
         lead_days = self._stated_lead_times(connection)
@@ -221,7 +221,9 @@ class ItemBatch:
         ids, source = np.unique(self.users.id, return_inverse=True)
         wanted_from, earliest = first_days[self.users.head], np.full(len(ids), NEVER)
         np.minimum.at(earliest, source, wanted_from)
-        facts = history.read(connection, ids, earliest, day_number(self.cutoff.as_of), last_import)
+        facts = fact_arrays.read(
+            connection, ids, earliest, day_number(self.cutoff.as_of), last_import
+        )
         user, rows = passed_on(facts.item, facts.kind, source)
         used = replace(
             facts[rows], item=user, quantity=facts.quantity[rows] * self.users.factor[user]

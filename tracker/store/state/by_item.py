@@ -10,14 +10,14 @@ from sqlalchemy import Column, Connection, Select, Table, or_, select
 
 from tracker.model.arrays import Floats, Ints, is_among
 from tracker.store.arrays import fetch, fetch_whole, raw
-from tracker.store.ledger import history
+from tracker.store.ledger import fact_arrays
 
 
 def whole_by_item(
     connection: Connection, table: Table, query: Select[*tuple[Any, ...]], ids: Ints
 ) -> tuple[Ints, Ints]:
     """Each row's position in `ids`, and its columns."""
-    wanted = history.these(connection, table.c.item_id, ids)
+    wanted = fact_arrays.these(connection, table.c.item_id, ids)
     columns = fetch_whole(connection, query.add_columns(table.c.item_id).where(wanted))
     columns = columns[:, is_among(columns[-1], ids)]
     return ids.searchsorted(columns[-1]), columns[:-1]
@@ -31,7 +31,9 @@ def unusual(
     Flags come as flags, floats with NaN for null, and the others as objects.
     """
     differs = (column.is_not(None) if v is None else column != v for column, v in usual.items())
-    query = select(item_id, *usual).where(history.these(connection, item_id, ids), or_(*differs))
+    query = select(item_id, *usual).where(
+        fact_arrays.these(connection, item_id, ids), or_(*differs)
+    )
     cells = chain.from_iterable(chain.from_iterable(raw(connection, query)))
     table = np.fromiter(cells, object).reshape(-1, len(usual) + 1).T
     table = table[:, is_among(table[0], ids)]
@@ -46,7 +48,7 @@ def unusual(
 def aligned(
     connection: Connection, table: Table, query: Select[*tuple[Any, ...]], ids: Ints
 ) -> Floats:
-    wanted = history.these(connection, table.c.item_id, ids)
+    wanted = fact_arrays.these(connection, table.c.item_id, ids)
     columns = fetch(connection, query.add_columns(table.c.item_id).where(wanted))
     columns = columns[:, is_among(columns[-1], ids)]
     in_order = np.full((len(columns) - 1, len(ids)), np.nan)

@@ -13,7 +13,7 @@ from tracker.model.demand.uplift import Effects
 from tracker.model.periods import day_date, day_number
 from tracker.store import bulk
 from tracker.store.arrays import fetch, whole
-from tracker.store.ledger import history
+from tracker.store.ledger import fact_arrays
 from tracker.store.state.members import Members
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.events import event_effects, event_items, events
@@ -48,7 +48,7 @@ def of_members(connection: Connection, members: Members, after: Ints, until: int
     query = (
         select(event_items.c.event_id, items.c.id)
         .where(event_items.c.event_id == events.c.id, event_items.c.code_key == items.c.code_key)
-        .where(*in_time, history.these(connection, items.c.id, members.id))
+        .where(*in_time, fact_arrays.these(connection, items.c.id, members.id))
     )
     named_by, named = whole(fetch(connection, query))
     parts = []
@@ -78,7 +78,7 @@ def by_name(connection: Connection, ids: Sequence[int]) -> list[list[int]]:
 def effects(connection: Connection, ids: Ints, event_ids: Sequence[int]) -> Effects:
     """`item` is a position in `ids`."""
     query = select(*event_effects.c["item_id", "event_id", *_FIGURES]).where(
-        history.these(connection, event_effects.c.item_id, ids),
+        fact_arrays.these(connection, event_effects.c.item_id, ids),
         bulk.among(connection, event_effects.c.event_id, event_ids),
     )
     item_id, event, *figures = fetch(connection, query)

@@ -10,7 +10,7 @@ from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.store import bulk
 from tracker.store.alerts import is_open, is_real
 from tracker.store.arrays import dates, day_of, fetch, numbers, whole
-from tracker.store.ledger.history import these
+from tracker.store.ledger.fact_arrays import these
 from tracker.store.tables.news import alerts
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, func, select
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows, is_among
-from tracker.store.ledger.history import these
+from tracker.store.ledger.fact_arrays import these
 from tracker.store.state.states import Heads
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.state import item_uses

@@ -14,7 +14,7 @@ from tracker.model.stock.open_orders import Fills, Lines, LineStates
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
 from tracker.store.ledger import imports
-from tracker.store.ledger.history import these
+from tracker.store.ledger.fact_arrays import these
 from tracker.store.state.members import Members
 from tracker.store.tables.ledger import facts
 from tracker.store.tables.orders import order_lines, orders, receipt_lines

@@ -23,7 +23,7 @@ from tracker.store.arrays import (
     fetch_whole,
     numbers,
 )
-from tracker.store.ledger import history
+from tracker.store.ledger import fact_arrays
 from tracker.store.state import memories
 from tracker.store.state.by_item import aligned, unusual, whole_by_item
 from tracker.store.state.memories import Key, Part
@@ -56,7 +56,7 @@ class Heads(Rows):
 
 def heads(connection: Connection, ids: Ints) -> Heads:
     """Of those `ids` that exist."""
-    wanted = history.these(connection, items.c.id, ids)
+    wanted = fact_arrays.these(connection, items.c.id, ids)
     [found] = fetch_whole(connection, select(items.c.id).where(wanted))
     ids = np.sort(found[np.isin(found, ids)])
 

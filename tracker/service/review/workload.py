@@ -23,7 +23,7 @@ class Workload(NamedTuple):
     coverage_digest: int
 
 
-def plan(
+def workload_of(
     connection: Connection, calendar: Calendar, cutoff: Cutoff, last: ReviewRow | None, size: int
 ) -> Workload:
     """Until a period ends or coverage changes behind one, sales alone change no state."""
