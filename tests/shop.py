@@ -1,5 +1,8 @@
 """A store with a clock that the test sets, and shorthand for feeding it."""
 
+from dataclasses import replace
+from tracker.service.stock.why import steps
+import pytest
 from dataclasses import asdict
 from datetime import UTC, date, datetime, time, timedelta
 from email import message_from_bytes, policy
@@ -70,6 +73,20 @@ class Shop(Tracker):
         [line] = self.reorder(item)
         return line
 
+    def order(self, quantity, item="A"):
+        """Places an order for so much today, as from the order list. Returns its line."""
+        [line] = self.place_orders([replace(self.line(item), order_quantity=quantity)]).orders
+        return line
+
+    def said(self, kind):
+        """The message of the one open alert of a kind."""
+        [alert] = [alert for alert in self.alerts() if alert.kind == kind]
+        return alert.message
+
+    def why(self, item="A"):
+        [reason] = self.reorder_why(item)
+        return " ".join(f"{step.text} {step.figure}" for step in steps(reason, self.today))
+
     def open_alerts(self):
         return sorted(alert.kind for alert in self.alerts())
 
@@ -108,3 +125,20 @@ def snapshot(tracker):
         "orders": sorted((rounded(line, "id") for line in tracker.orders(history=True)), key=str),
         "alerts": [rounded(alert, "id", "message") for alert in alerts if alert.kind != "reorder"],
     }
+
+
+def everything(tracker):
+    """The snapshot, with the plans and all that people have set."""
+    lists = tracker.items, tracker.suppliers, tracker.merges, tracker.recipes, tracker.units
+    return {
+        **snapshot(tracker),
+        **{listing.__name__: list(map(rounded, listing())) for listing in lists},
+        "events": [(e.name, e.first_day, e.last_day, e.items, e.uplift) for e in tracker.events()],
+        "plans": sorted(map(rounded, tracker.reorder(everything=True)), key=str),
+        "overstock": sorted(map(rounded, tracker.overstock()), key=str),
+    }
+
+
+def covers(quantity):
+    """Steady demand of so much, with its small margin."""
+    return pytest.approx(quantity * 1.07, rel=0.075)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.fact_kinds import Kind
-from tracker.errors import InputError, NotFoundError, TrackerError, UnclearError
+from tracker.errors import ConflictError, DoubtfulError, InputError, NotFoundError, TrackerError, UnclearError
 from tracker.options import ImportOptions, NewFact
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AlertKind",
+    "ConflictError",
+    "DoubtfulError",
     "ImportOptions",
     "InputError",
     "Kind",

@@ -40,4 +40,8 @@ class NotFoundError(InputError):
 
 
 class ConflictError(InputError):
-    """A key that makes a request safe to repeat came back with another request."""
+    """It does not fit what has been done since, or its key was used for another request."""
+
+
+class DoubtfulError(ConflictError):
+    """It may well be a slip. The message is a question, and the caller can say that it is sure."""

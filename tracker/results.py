@@ -93,7 +93,7 @@ class CatalogueResult:
 @dataclass(frozen=True)
 class ReviewResult:
     as_of: date
-    updated: int  # items whose level took in something new
+    updated: int  # items whose level took in something new, since the review before
     replayed: int  # items worked out again from their first fact
     open_alerts: int
     messages_queued: int

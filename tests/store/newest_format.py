@@ -37,6 +37,7 @@ def fill(shop):
     shop.review()
     shop.ack(*(alert.id for alert in shop.alerts("0017")))
     shop.snooze(*(alert.id for alert in shop.alerts("Café")), until=day(100))
+    shop.set_supplier("Mill", closed=(day(200), day(210)))
     _begin_a_review(shop)
 
 

@@ -1,5 +1,6 @@
 """Every release opens the stores of all that came before it."""
 
+from tracker import ConflictError
 import sqlite3
 from contextlib import closing
 from datetime import date
@@ -124,6 +125,26 @@ def its_bakery_is_whole(old):
     assert [(unit.unit, unit.factor) for unit in old.units()] == [("sack", 25)]
     assert [layout.flags for layout in old.layouts()] == ["--kind counts"]
     assert [fact.quantity for fact in old.ledger("JAM")] == [3]
+
+
+def test_a_store_of_the_last_release_has_its_plans_orders_and_history_at_once(database_url):
+    restore("0009", database_url, "UPDATE items SET unit_cost = 2 WHERE code = 'FLOUR';")
+    with Shop(database_url, Path.cwd()) as shop:
+        shop.today = date(2026, 3, 9)
+        [flour] = shop.reorder()
+        assert (flour.item, flour.on_hand, flour.on_order) == ("FLOUR", 20 - 2 * 10 * 0.5 + 5, 3)
+        assert {entry.id: entry.undone for entry in shop.history()} == {
+            record.id: record.undone for record in shop.imports()
+        }
+        shop.set_item("FLOUR", unit_cost=9)
+        [line] = shop.orders()
+        assert (line.cost, line.unit, line.received) == (8 * 2, "kg", 5)
+        _, received, placed = shop.history("FLOUR")
+        assert received.what == "Recorded receipts for 2026-03-08 (order 1)"
+        with pytest.raises(ConflictError, match="has been received"):
+            shop.undo(placed.id)
+        shop.correct_receipt(line.id, "FLOUR", 8)
+        assert shop.orders() == []
 
 
 def test_the_states_of_order_lines_learn_whose_they_are(database_url):

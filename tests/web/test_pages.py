@@ -70,7 +70,7 @@ def test_alerts_are_set_aside_and_a_snoozed_one_returns(shop, client):
 def test_today_shows_undelivered_mail_and_changes_not_yet_taken_in(kiosk):
     stock(kiosk, {"TEA": 3})
     kiosk.review()
-    kiosk.record("TEA", 200, kind="counts")
+    kiosk.load("item,date,count", [("TEA", kiosk.today, 200)])
     client = visit(kiosk)
     before = client.get("/").text
     assert "1 undelivered" in before

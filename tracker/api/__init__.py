@@ -3,6 +3,7 @@
 Use cases that need NumPy or Polars are imported when called, so that `record` starts quickly.
 """
 
+from tracker.api.history import History
 from tracker.api.admin import Admin
 from tracker.api.demand import Demand
 from tracker.api.events import Events
@@ -15,7 +16,7 @@ from tracker.api.sources import Sources
 from tracker.api.stock import Stock
 
 
-class Tracker(Files, Sources, Facts, Stock, Orders, Reviews, Demand, Events, Items, Admin):
+class Tracker(Files, Sources, Facts, Stock, Orders, Reviews, Demand, Events, Items, History, Admin):
     """One site's store. Safe to share between threads.
 
     Where a method takes `item` and `location`, None means all of them. Wrong input raises

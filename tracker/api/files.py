@@ -45,9 +45,6 @@ class Files(Base):
     def imports(self, newest: int | None = None) -> list[Import]:
         return writer.listing(self.site, newest)
 
-    def undo(self, import_id: int) -> Import:
-        return writer.take_back(self.site, import_id)
-
     def layouts(self) -> list[Layout]:
         """The answers that are remembered for files with the same headers."""
         return [layout for layout, _ in layouts.listing(self.site)]

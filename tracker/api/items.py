@@ -23,7 +23,7 @@ class Items(Base):
         return catalogue.retire_location(self.site, location, undo=undo)
 
     def merge_items(self, old: str, new: str) -> Merge:
-        """From the next review on, the two have one history, one stock and the same orders."""
+        """The two then have one history, one stock and the same orders."""
         from tracker.service.links import merges
 
         return merges.merge(self.site, old, new)

@@ -65,13 +65,27 @@ class Orders(Base):
         date: date | None = None,
         note: str = "",
         once_key: str | None = None,
+        seen: Mapping[LineKey, float] | None = None,
+        cancel_rest: bool = False,
+        sure: bool = False,
     ) -> ImportResult:
-        """Records a delivery: all that is open, or so much of each item."""
-        from tracker.service.stock import orders
+        """Records a delivery: all that is open, or so much of each item.
 
-        return orders.receive(
-            self.site, order_id, quantities, day=date, note=note, once_key=once_key
-        )
+        It raises `ConflictError` if an item has nothing open, or not what was `seen` to be. Unless
+        the caller is `sure`, far too much or the same again today raises `DoubtfulError`.
+        """
+        from tracker.service.stock import receiving
+
+        came = receiving.Delivery(quantities, date, note, seen, cancel_rest, sure)
+        return receiving.receive(self.site, order_id, came, once_key)
+
+    def correct_receipt(
+        self, order_id: int, item: LineKey, quantity: float, *, receipt: int | None = None
+    ) -> ImportResult:
+        """Says how much of an item really came in a delivery. By default, in its last."""
+        from tracker.service.stock import receiving
+
+        return receiving.correct(self.site, order_id, item, quantity, receipt)
 
     def cancel_order(self, order_id: int, *items: LineKey, undo: bool = False) -> None:
         """Ends what is still open of the order, or of some of its items."""

@@ -28,6 +28,8 @@ class Reviews(Base):
         """Reviews, without mail, if anything has changed since the last review."""
         if self.overview().review_outdated:
             self.review(mail=False)
+        else:
+            self._follow_settings()
 
     def pending_review(self) -> str | None:
         """Why the reports may lag behind the ledger or the settings, if they do."""
@@ -44,6 +46,7 @@ class Reviews(Base):
         self, item: str | None = None, location: str | None = None, *, history: bool = False
     ) -> list[Alert]:
         """Open alerts, the most urgent first. With `history`, all of them, oldest first."""
+        self._follow_settings()
         return actions.listing(self.site, item, location, history=history)
 
     def ack(self, *ids: int) -> None:
@@ -51,3 +54,9 @@ class Reviews(Base):
 
     def snooze(self, *ids: int, until: date) -> None:
         actions.snooze(self.site, ids, until)
+
+    def _follow_settings(self) -> None:
+        if due.plans_lag(self.site):
+            from tracker.service.review import run
+
+            run.follow_settings(self.site)

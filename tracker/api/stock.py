@@ -19,10 +19,10 @@ class Stock(Base):
 
         With `now`, today counts as every supplier's order day.
         """
-        from tracker.service.state import view
+        from tracker.service.review.run import planned_view
         from tracker.service.stock import reorder
 
-        with view.open_view(self.site) as store:
+        with planned_view(self.site) as store:
             everything = everything or item is not None
             ids = store.select(item, location) if everything or location is not None else None
             return reorder.order_list(store, ids, everything=everything, now=now)
@@ -31,26 +31,26 @@ class Stock(Base):
         self, item: str, location: str | None = None, *, now: bool = False
     ) -> list[OrderReason]:
         """The figures behind an item's line, for each of its locations."""
-        from tracker.service.state import view
+        from tracker.service.review.run import planned_view
         from tracker.service.stock import reorder
 
-        with view.open_view(self.site) as store:
+        with planned_view(self.site) as store:
             return reorder.reasons(store, store.select(item, location), now=now)
 
     def shortfalls(self, lines: Sequence[OrderLine]) -> list[Shortfall]:
         """The suppliers whose minimum order value these lines of `reorder` do not reach."""
-        from tracker.service.state import view
+        from tracker.service.review.run import planned_view
         from tracker.service.stock import reorder
 
-        with view.open_view(self.site) as store:
+        with planned_view(self.site) as store:
             return reorder.shortfalls(store, lines)
 
     def overstock(self, item: str | None = None, location: str | None = None) -> list[Overstock]:
         """Stock and open orders that will not sell in any reasonable time, the most money first."""
-        from tracker.service.state import view
+        from tracker.service.review.run import planned_view
         from tracker.service.stock import overstock
 
-        with view.open_view(self.site) as store:
+        with planned_view(self.site) as store:
             some = item is not None or location is not None
             return overstock.listing(store, store.select(item, location) if some else None)
 

@@ -105,19 +105,6 @@ def imports(context: typer.Context, output: p.OutputFormat = p.Format.TABLE) -> 
     show(newest_first, Import, output, columns, empty="Nothing has been imported yet.")
 
 
-@app.command()
-def undo(
-    context: typer.Context,
-    import_id: Annotated[int, typer.Argument(metavar="ID", help="From `tracker imports`.")],
-) -> None:
-    """Take an import back. The totals that it replaced return.
-
-    Example: tracker undo 12
-    """
-    undone = p.open_tracker(context).undo(import_id)
-    say(f"Took back import {undone.id} ({undone.file}). The next review brings levels up to date.")
-
-
 def report(result: ImportResult, if_not_stored: str) -> None:
     say(f"{f'Import {result.record.id}' if result.stored else if_not_stored}: {result.record.file}")
     for label, text in result.summary():

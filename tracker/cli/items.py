@@ -65,9 +65,13 @@ def set_(
 
     Example: tracker items set FLOUR --supplier Mill --pack-size 16 --lead-time 3
     """
+    from tracker.service.catalogue import terms_dropped
+
     values = chosen_values(settings, unset, "items set")
-    changed = p.open_tracker(context).set_item(item, location, **values)
+    tracker = p.open_tracker(context)
+    before, changed = tracker.items(item, location), tracker.set_item(item, location, **values)
     show(changed, Item, p.Format.TABLE, empty="", decimals=4)
+    notice(terms_dropped(before, changed))
 
 
 @items.command()
@@ -84,11 +88,16 @@ def retire(
     tracker = p.open_tracker(context)
     if item is not None:
         tracker.set_item(item, location, retired=not undo)
+        what = item
     elif location is not None:
-        item = f"{location}, with {plural(tracker.retire_location(location, undo=undo), 'item')},"
+        what = f"{location}, with {plural(tracker.retire_location(location, undo=undo), 'item')},"
     else:
         raise InputError("Say what to retire: an item, or a whole location with --location.")
-    say(f"{item} is tracked again." if undo else f"{item} is retired, and raises no more alerts.")
+    say(f"{what} is tracked again." if undo else f"{what} is retired, and is no longer ordered.")
+    if not undo:
+        from tracker.service.stock.outcomes import left_over
+
+        notice(left_over(tracker.site, item, location))
 
 
 @items.command()
@@ -109,11 +118,13 @@ def merge(
         notice(*(alert.message for alert in tracker.alerts() if alert.kind is AlertKind.RENAMED))
     elif undo:
         parted = tracker.unmerge_items(old, new)
-        say(f"From the next review on, {parted.old} and {parted.new} are two items again.")
+        say(f"{parted.old} and {parted.new} are two items again.")
     elif new is None:
         raise InputError(f"Say which code took the place of {old}: tracker items merge OLD NEW")
     else:
+        from tracker.service.stock.outcomes import after_merging
+
         is_known = bool(tracker.items(new))
         tracker.merge_items(old, new)
-        say(f"From the next review on, {new} has the history, stock and orders of {old}.")
+        say(after_merging(tracker.site, old, new))
         notice("" if is_known else f"{new} is a new item.")

@@ -1,5 +1,7 @@
 """Commands for purchase orders."""
 
+from tracker.errors import DoubtfulError
+from tracker.records import Receipt
 import sys
 from datetime import date
 from pathlib import Path
@@ -22,7 +24,7 @@ orders = typer.Typer()
 app = typer.Typer()
 app.add_typer(orders, name="orders")
 
-_COLUMNS = "id supplier item location ordered due quantity open status reference? name?"
+_COLUMNS = "id supplier item location ordered due quantity open status received? reference? name?"
 
 OrderId = Annotated[int, typer.Argument(metavar="ID", help="From `tracker orders`.")]
 Items = Annotated[list[str] | None, typer.Option("--item", help="Only this item's line.")]
@@ -38,7 +40,7 @@ def listing(
     location: p.AnyLocation = None,
     output: p.OutputFormat = p.Format.TABLE,
 ) -> None:
-    """List what is on order, or receive, move, cancel or print an order."""
+    """List what is on order, or receive, correct, move, cancel or print an order."""
     if context.invoked_subcommand is None:
         tracker = p.open_tracker(context)
         lines = tracker.orders(item, location, history=history)
@@ -66,17 +68,63 @@ def receive(
     location: p.AnyLocation = None,
     day: Annotated[date | None, p.date_option("--date", "Default: today.")] = None,
     note: Annotated[str, typer.Option(help="The delivery note's number.")] = "",
+    cancel_rest: Annotated[
+        bool, typer.Option("--cancel-rest", help="What is missing will not come.")
+    ] = False,
+    sure: Annotated[
+        bool, typer.Option("--sure", help="It is right, though it is far too much or a repeat.")
+    ] = False,
 ) -> None:
     """Record a delivery: by default, all that is still open.
 
     Example: tracker orders receive 12 --item FLOUR=48
     """
     tracker = p.open_tracker(context)
-    tracker.catch_up()
     amounts = _amounts(tracker.order_document(order_id).lines, items or [], quantity, location)
-    result = tracker.receive_order(order_id, amounts, date=day, note=note)
+    try:
+        result = tracker.receive_order(
+            order_id, amounts, date=day, note=note, cancel_rest=cancel_rest, sure=sure
+        )
+    except DoubtfulError as doubt:
+        raise InputError(f"{doubt} Nothing was saved. If it is right, add --sure.") from None
     say(f"Received {plural(result.items, 'item')} of order {order_id} (import {result.record.id}).")
     notice(*result.notices)
+    _show_what_is_left(tracker, order_id)
+
+
+@orders.command()
+def receipts(
+    context: typer.Context, order_id: OrderId, output: p.OutputFormat = p.Format.TABLE
+) -> None:
+    """List the deliveries that were received on an order.
+
+    Example: tracker orders receipts 12
+    """
+    found = p.open_tracker(context).order_document(order_id).receipts
+    show(found, Receipt, output, empty="Nothing has been received on it.", decimals=3)
+
+
+@orders.command()
+def correct(
+    context: typer.Context,
+    order_id: OrderId,
+    item: Annotated[str, typer.Option(metavar="CODE=QUANTITY", help="What really came.")],
+    receipt: Annotated[
+        int | None, typer.Option(help="From `tracker orders receipts`. Default: the item's last.")
+    ] = None,
+    location: p.AnyLocation = None,
+) -> None:
+    """Correct the quantity of an item in a delivery.
+
+    Example: tracker orders correct 12 --item FLOUR=48
+    """
+    tracker = p.open_tracker(context)
+    code, amount = _code_and_amount(item, tracker.order_document(order_id).lines)
+    if amount is None:
+        raise InputError(f"Say how much came, as in --item {code}=12.")
+    key = code if location is None else (code, location)
+    result = tracker.correct_receipt(order_id, key, amount, receipt=receipt)
+    say(f"That delivery of {code} is now {exact(amount)} (import {result.record.id}).")
     _show_what_is_left(tracker, order_id)
 
 
@@ -187,7 +235,6 @@ def _keys(
 
 
 def _show_what_is_left(tracker: "Tracker", order_id: int) -> None:
-    tracker.catch_up()
     for line in tracker.order_document(order_id).lines:
         if line.open:
             say(f"Still open: {exact(line.open)} × {line.name or line.item}, due {line.due}.")

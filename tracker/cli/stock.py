@@ -1,5 +1,6 @@
 """Commands about stock: what to order and what to count."""
 
+from tracker.core.format import at
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,6 +73,8 @@ def reorder(
         empty = "Nothing is listed, but the list is out of date."
     limit = None if placed else 1000
     show(lines, OrderLine, output, columns, empty=empty, limit=limit, group="supplier")
+    if output is p.Format.TABLE:
+        notice(*(f"{at(line.name or line.item, line.location)}: {line.warning}" for line in lines[:limit] if line.warning))
     for short in tracker.shortfalls(lines) if item is None else ():
         notice(shortfall_sentence(short, tracker.settings.currency))
     if placed:
@@ -92,7 +95,7 @@ def overstock(
     """
     tracker = p.open_tracker(context)
     lines = tracker.overstock(item, location)
-    columns = "item location name on_hand excess value last_moved dead? cancel? needed_at?"
+    columns = "item location name on_hand excess value last_moved dead? retired? cancel? needed_at?"
     show(lines, Overstock, output, columns, empty="Nothing is overstocked.")
     if output is p.Format.TABLE and (value := sum(line.value or 0 for line in lines)):
         notice(f"The excess is worth {money(value, tracker.settings.currency)} in all.")
@@ -124,7 +127,7 @@ def _explain(tracker: "Tracker", reasons: list[OrderReason], output: p.Format) -
         show(rows, _Step, output, empty="")
     for reason in reasons if output is p.Format.TABLE else ():
         line, found = reason.line, steps(reason, tracker.site.today())
-        say((line.name or line.item) + (f" at {line.location}" if line.location else ""))
+        say(at(line.name or line.item, line.location))
         width = max(len(step.figure) for step in found)
         for step in found:
             say(f"  {step.figure:>{width}}  {step.text}")
@@ -139,6 +142,5 @@ def _place(tracker: "Tracker", lines: list[OrderLine]) -> None:
             notice(
                 f"`tracker orders show {id_}` prints the order for {supplier or 'the supplier'}."
             )
-        tracker.catch_up()
     if left_out := placement.left_out:
         notice(f"Ordered meanwhile, and not again: {', '.join(line.item for line in left_out)}.")

@@ -1,5 +1,6 @@
 """Commands for suppliers' terms."""
 
+from tracker.core.text import match_key
 from typing import Annotated
 
 import typer
@@ -16,7 +17,7 @@ app.add_typer(suppliers, name="suppliers")
 
 _COLUMNS = (
     "name items lead_time_days learned_lead_time_days lead_time_spread_days order_days"
-    " order_every_days minimum_value email? deliveries?"
+    " order_every_days minimum_value closed email? deliveries?"
 )
 
 
@@ -44,6 +45,10 @@ def set_(
     minimum_value: Annotated[float | None, typer.Option(help="Of one order, in money.")] = None,
     email: Annotated[str | None, typer.Option(help="Where orders go.")] = None,
     address: Annotated[str | None, typer.Option(help="Postal, for the order's head.")] = None,
+    closed: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FROM..TO", help="Days without deliveries, beside those given before."),
+    ] = None,
     unset: Annotated[list[str] | None, typer.Option(metavar="TERM", help="Take one away.")] = None,
 ) -> None:
     """Give a supplier the terms that its items inherit.
@@ -51,8 +56,10 @@ def set_(
     Example: tracker suppliers set Roastery --lead-time 3 --order-days mon,thu
     """
     terms = {key: value for key, value in context.params.items() if key not in ("name", "unset")}
-    values = chosen_values(terms, unset, "suppliers set")
-    supplier = p.open_tracker(context).set_supplier(name, **values)
+    tracker = p.open_tracker(context)
+    earlier = [each.closed for each in tracker.suppliers() if match_key(each.name) == match_key(name)]
+    terms["closed"] = [*filter(None, earlier), *closed] if closed else None
+    supplier = tracker.set_supplier(name, **chosen_values(terms, unset, "suppliers set"))
     show([supplier], Supplier, p.Format.TABLE, _COLUMNS, empty="")
     if not supplier.items:
         say(f"No item names it yet. `tracker items set ITEM --supplier {name}` does that.")

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from tracker.core.text import printable
 
-_PROSE = {"message", "note", "name", "file", "items"}  # these wrap; other columns never do
+_PROSE = {"message", "note", "name", "file", "items", "what", "detail"}  # these wrap; other columns never do
 _NARROWEST_PROSE = 16
 _GAP = 2
 

@@ -38,6 +38,17 @@ class AlertKind(Declared):
         "reorder",
         _Traits("Reorder", "amber", "to reorder", about_stock=True, by_forecast=True, urgent=True),
     )
+    RUNNING_OUT = (
+        "running_out",
+        _Traits(
+            "Will run out",
+            "amber",
+            "to run out under your own limits",
+            about_stock=True,
+            by_forecast=True,
+            urgent=True,
+        ),
+    )
     ORDER_OVERDUE = (
         "order_overdue",
         _Traits("Order overdue", "amber", "overdue from the supplier", urgent=True),
@@ -57,6 +68,10 @@ class AlertKind(Declared):
         _Traits("Which location?", "red", "without a location", noun="feed", urgent=True),
     )
     RENAMED = "renamed", _Traits("Renamed?", "amber", "perhaps renamed", reminds=False, urgent=True)
+    LEAD_TIME = (
+        "lead_time",
+        _Traits("Slow deliveries", "amber", "not kept", noun="lead time", by_forecast=True, reminds=False),
+    )
     DRIFT_UP = (
         "drift_up",
         _Traits(

@@ -1,5 +1,6 @@
 """An event's uplift and days, as people write them."""
 
+from tracker.core.text import match_key
 import math
 from datetime import date
 
@@ -42,3 +43,8 @@ def times_usual(uplift: float) -> str:
 
 def days_of(first: date, last: date, today: date) -> str:
     return " to ".join(day(each, today) for each in sorted({first, last}))
+
+
+def same_place(one: str | None, other: str | None) -> bool:
+    """Whether two events' locations can be one. None stands for all."""
+    return one is None or other is None or match_key(one) == match_key(other)

@@ -1,5 +1,6 @@
 """Numbers, dates and lengths of time, as people say them."""
 
+from collections.abc import Mapping, Sequence
 import math
 from datetime import date
 
@@ -38,6 +39,34 @@ def plural(n: float, word: str) -> str:
     """1 day, 4.5 weeks, 1,200 items."""
     number = quantity(n)
     return f"{number} {word}" if number == "1" else f"{number} {word}s"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """A, B, C, D and 12 more."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def at(item: str, location: str) -> str:
+    """An item with its location, if it has one."""
+    return f"{item} at {location}" if location else item
+
+
+def settings_changed(before: Mapping[str, object], after: Mapping[str, object]) -> str:
+    """Such as "supplier from Mill to Farm; pack size set to 12; minimum order no longer 50"."""
+
+    def shown(value: object) -> str:
+        return exact(value) if isinstance(value, float) else str(value)
+
+    def changed(name: str, old: object, new: object) -> str:
+        if isinstance(new, bool):
+            return name if new else f"no longer {name}"
+        if new is None:
+            return f"{name} no longer {shown(old)}"
+        return f"{name} {'set' if old is None else f'from {shown(old)}'} to {shown(new)}"
+
+    news = ((name, before.get(name), new) for name, new in after.items())
+    return "; ".join(changed(n.replace("_", " "), old, new) for n, old, new in news if old != new)
 
 
 def against_usual(ratio: float) -> str:

@@ -22,6 +22,7 @@ class Setting:
     flags: tuple[str, ...] = ()  # beside the one that spells its name
     beside: str = ""  # a pattern for what a catalogue may write beside the number
     shapes_state: bool = False  # so a change replays the item
+    of_supplier: bool = False  # it was agreed with one supplier, and does not hold for another
 
 
 def _setting(*arguments: Any, **keywords: Any) -> Any:
@@ -82,6 +83,7 @@ class Item:
         {"ge": 0, "le": 730},
         follows="stock.lead_time_days",
         flags=("--lead-time",),
+        of_supplier=True,
         beside=_DAYS,
     )
     service_level: float | None = _setting(
@@ -97,6 +99,7 @@ class Item:
         "Pack size",
         "pack, case size, case pack, units per pack, units per case",
         {**_AMOUNT, "ge": 1e-6},
+        of_supplier=True,
     )
     minimum_order: float | None = _setting(
         float,
@@ -104,12 +107,14 @@ class Item:
         "min order, moq, minimum order quantity, min order qty",
         _AMOUNT,
         flags=("--min-order",),
+        of_supplier=True,
     )
     retired: bool = _setting(bool, "Retired", shapes_state=True)
     supplier_code: str | None = _setting(
         str,
         "Code to order it by",
         "supplier sku, supplier item code, supplier product code, vendor code, vendor sku",
+        of_supplier=True,
     )
     order_every_days: float | None = _setting(
         float,
@@ -118,6 +123,7 @@ class Item:
         {"ge": 1, "le": 730},
         follows="stock.order_every_days",
         flags=("--order-every",),
+        of_supplier=True,
         beside=_DAYS,
     )
     demand_from: str | None = _setting(
@@ -162,3 +168,4 @@ ITEM_SETTINGS: dict[str, Setting] = {
     each.name: each.metadata["setting"] for each in fields(Item) if each.metadata
 }
 OPTIONAL_SETTINGS = {name: each for name, each in ITEM_SETTINGS.items() if each.type is not bool}
+SUPPLIER_TERMS = [name for name, each in ITEM_SETTINGS.items() if each.of_supplier]

@@ -1,5 +1,6 @@
 """Units of measure: how they are spelled, and how many of one make another."""
 
+from tracker.core.format import exact
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -65,6 +66,15 @@ def unit_key(text: str) -> str:
 
 def is_standard(text: str) -> bool:
     return unit_key(text) in _SIZES
+
+
+def in_packs(quantity: float, unit: str, pack_size: float | None, pack: str) -> str:
+    """Such as "3 sacks of 24 kg", or "70 kg" where that is no whole number of packs."""
+    if not pack_size or pack_size == 1 or (packs := round(quantity / pack_size, 6)) % 1:
+        return f"{exact(quantity)} {unit}".strip()
+    if packs != 1 and not (pack.endswith("s") or is_standard(pack)):
+        pack += "es" if pack.endswith(("x", "ch", "sh")) else "s"
+    return f"{exact(packs)} {pack} of {exact(pack_size)} {unit}".strip()
 
 
 def _size(key: str) -> tuple[int, float] | None:

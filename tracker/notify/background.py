@@ -26,11 +26,16 @@ class Background(NamedTuple):
     level: float | None = None  # per period
     sells: bool = True  # or else it is used
     stopped: date | None = None  # its last sale, if it has stopped selling
-    # These four are the order list's.
+    retired: bool = False
+    # These are the plan's.
     days_of_cover: float | None = None
     order_quantity: float | None = None
     next_order_day: date | None = None
     next_delivery: date | None = None
+    limit_runs_out: date | None = None
+    late_runs_out: date | None = None
+    lot_lasts_days: float | None = None
+    limits: tuple[float | None, float | None] = None, None  # the user's minimum and maximum
     supplier: str = ""
     late_order: LateOrder | None = None
     needed_at: tuple[str, ...] = ()  # other locations that have it on their order list

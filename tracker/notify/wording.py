@@ -1,5 +1,6 @@
 """Turns an alert into the sentence that a colleague would write."""
 
+from tracker.core import plan_warnings
 import re
 import shlex
 from dataclasses import dataclass
@@ -184,6 +185,7 @@ class _Note:
         return [
             f"{self.name} is still waiting for {exact(alert.actual or 0)} of order {order.name},"
             f" due{self._dated('on', alert.since)}.",
+            plan_warnings.late_order_runs_out(short, self.today) if (short := self.known.late_runs_out) else "",
             late_order_advice(lapsed=order.lapsed),
         ]
 
@@ -248,6 +250,21 @@ class _Note:
             f"{self.name} {state}: {stock} {where}{against}.",
             cover,
             self._what_to_order(),
+            self._limits_run_out("It", self.known.limit_runs_out),
+        ]
+
+    def running_out(self) -> list[str]:
+        if self.alert.resolved:
+            return [f"{self.name} was about to run out.", self._ended("That ended")]
+        return [self._limits_run_out(self.name, self.alert.since or self.today)]
+
+    def lead_time(self) -> list[str]:
+        alert, usual = self.alert, self.alert.actual or 0
+        whose = "Its deliveries" if self.follows else f"{self.name}: deliveries"
+        return [
+            f"{whose} {plan_warnings.lead_time_not_kept(usual, alert.expected or 0)}",
+            self._ended("That was settled")
+            or plan_warnings.lead_time_offer(usual, alert.source, alert.item, alert.location),
         ]
 
     def overstock(self) -> list[str]:
@@ -257,7 +274,9 @@ class _Note:
         excess = (alert.actual or 0) - (alert.expected or 0)
         stock = f"{self._on_hand()} on hand"
         stock += f" and {exact(known.on_order)} on order" if known.on_order else ""
-        if self.follows:
+        if known.retired:
+            trouble = f"is retired, with {stock}"
+        elif self.follows:
             trouble = (
                 f"has about {quantity(excess)} too many" if alert.expected else "is dead stock"
             )
@@ -291,6 +310,11 @@ class _Note:
     def _ended(self, how: str) -> str:
         return f"{how}{self._dated('on', self.alert.resolved)}." if self.alert.resolved else ""
 
+    def _limits_run_out(self, name: str, when: date | None) -> str:
+        if not when:
+            return ""
+        return f"{name} {plan_warnings.limits_run_out(when, *self.known.limits, self.today)}"
+
     def _limit(self) -> str:
         limit = self.alert.expected
         return "" if limit is None else f" (the limit is {plural(limit, self.period)})"
@@ -320,4 +344,7 @@ class _Note:
             return ""
         supplier = f" from {known.supplier.rstrip('.')}" if known.supplier else ""
         early = self._dated("now: it cannot wait for its order day,", known.next_order_day)
-        return f"Order {exact(known.order_quantity)}{supplier}{early}."
+        order = f"Order {exact(known.order_quantity)}{supplier}{early}."
+        if known.lot_lasts_days:
+            return f"{order} {plan_warnings.lot_is_large(known.order_quantity, known.lot_lasts_days)}"
+        return order

@@ -1,5 +1,7 @@
 """The rows of every listing. Their fields are the columns of CSV and the keys of JSON."""
 
+from tracker.records.history import HistoryEntry
+from tracker.records.orders import Receipt
 from tracker.core.item_settings import Item
 from tracker.records.alerts import Alert
 from tracker.records.catalogue import Merge, RecipeLine
@@ -15,6 +17,7 @@ __all__ = [
     "Event",
     "Fact",
     "Forecast",
+    "HistoryEntry",
     "Import",
     "Item",
     "Layout",
@@ -25,6 +28,7 @@ __all__ = [
     "OrderReason",
     "OrderStatus",
     "Overstock",
+    "Receipt",
     "RecipeLine",
     "Review",
     "Score",

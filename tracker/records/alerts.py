@@ -22,6 +22,8 @@ class Alert:
     | stockout       | the last count           | stock by the books, ≤ 0 |                     |
     | reorder        | the last count           | on hand and on order    | the reorder point   |
     | overstock      | when it last moved       | on hand and on order    | what to keep        |
+    | running_out    | when the shelf is empty  | on hand and on order    |                     |
+    | lead_time      |                          | what deliveries take    | the stated days     |
     """
 
     id: int

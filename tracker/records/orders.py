@@ -20,6 +20,7 @@ class Supplier:
     lead_time_spread_days: float | None = None  # a standard deviation
     deliveries: int = 0  # that these two were learned from
     items: int = 0
+    closed: str | None = None  # such as "2026-12-24..2027-01-03", with commas between several
 
 
 class OrderStatus(StrEnum):
@@ -50,6 +51,24 @@ class Order:
     supplier_code: str
     reference: str  # its number in an open-order report
     cost: float | None
+    # These, like the supplier's code and the cost, are as they were when it was ordered.
+    unit: str = ""
+    pack_size: float | None = None
+    unit_cost: float | None = None
+    amount: str = ""  # the quantity as its supplier counts it, such as "3 sacks of 24 kg"
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """What one delivery brought of one item on an order, after any corrections."""
+
+    id: int  # the delivery's entry in the history
+    date: dt.date
+    item: str
+    location: str
+    name: str
+    quantity: float
+    note: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,3 +81,4 @@ class OrderDocument:
     lines: list[Order]
     subject: str
     text: str
+    receipts: tuple[Receipt, ...] = ()

@@ -3,6 +3,8 @@
 import datetime as dt
 from dataclasses import dataclass
 
+LEAD_TIME_SOURCES = "the item", "the supplier", "past deliveries", "the settings"
+
 
 @dataclass(frozen=True, slots=True)
 class OrderLine:
@@ -24,6 +26,7 @@ class OrderLine:
     supplier_code: str = ""
     due: dt.date | None = None  # if it is ordered now
     next_order_day: dt.date | None = None  # where this is not the day to order it on
+    warning: str = ""  # what its plan warns of
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +47,7 @@ class OrderReason:
 
     line: OrderLine
     lead_time_days: float
-    lead_time_from: str  # "the item", "the supplier", "past deliveries" or "the settings"
+    lead_time_from: str  # one of LEAD_TIME_SOURCES
     lasts_until: dt.date
     service_level: float
     on_hand: float  # when the lead time begins
@@ -90,3 +93,4 @@ class Overstock:
     on_order: float
     cancel: float  # the part of the excess that is still on order
     needed_at: str  # the other locations that have it on their order list
+    retired: bool = False  # so all of it is too much

@@ -1,5 +1,9 @@
 """Items' names and own settings."""
 
+from tracker.core.format import at, listed, plural, settings_changed
+from tracker.core.item_settings import SUPPLIER_TERMS
+from tracker.service.actions.action import Action, acting
+from tracker.service.naming import named_items, unknown_item
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +14,6 @@ from tracker.core.item_settings import ITEM_SETTINGS
 from tracker.core.text import check_text, match_key
 from tracker.errors import InputError, NotFoundError
 from tracker.records import Fact, Item
-from tracker.service.likeness import check_likes
 from tracker.service.site import Site
 from tracker.settings.item import item_settings_model
 from tracker.settings.loading import describe_error
@@ -20,8 +23,6 @@ from tracker.store.database import Connection
 from tracker.store.ledger.facts import in_force
 from tracker.store.orders.listing import items_with_lines
 from tracker.store.state import pending, reviews
-
-_STATE_DEPENDS_ON = {name for name, setting in ITEM_SETTINGS.items() if setting.shapes_state}
 
 Change = tuple[str, str | None, Mapping[str, Any]]
 """A code, a location or None for all of them, and the settings to give it."""
@@ -34,31 +35,35 @@ def listing(site: Site, item: str | None, location: str | None) -> list[Item]:
 
 def facts(site: Site, item: str | None, location: str | None) -> Generator[Fact, None, None]:
     with site.database.reading() as connection:
-        if item is not None and not items.tracked(connection, item, location):
-            raise unknown_item(connection, item, location)
+        if item is not None:
+            named_items(connection, item, location)
         yield from in_force(connection, item, location)
 
 
 def set_item(site: Site, item: str, location: str | None, values: Mapping[str, Any]) -> list[Item]:
     """A value of None hands a setting back to the site. A start may add the item."""
     own = checked(item_settings_model(), values, item)
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         if own.get("expected_demand") is not None or own.get("like"):
             item = check_text(item, "The item's code")
             location = location and check_text(location, "The location")
         elif not any(items.listing(connection, item, location)):
             raise unknown_item(connection, item, location)
-        apply(connection, site, [(item, location, own)])
+        change(action, [(item, location, own)])
         return list(items.listing(connection, item, location))
 
 
 def retire_location(site: Site, location: str, *, undo: bool) -> int:
     """Returns how many items it has."""
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         there = list(items.listing(connection, None, location))
         if not there:
             raise NotFoundError(f'There is no item at "{location}". `tracker items` lists them.')
-        apply(connection, site, [(i.item, i.location, {"retired": not undo}) for i in there])
+        change(action, [(i.item, i.location, {"retired": not undo}) for i in there])
+        verb = "Brought back" if undo else "Retired"
+        action.did(f"{verb} {there[0].location}, with {plural(len(there), 'item')}")
     return len(there)
 
 
@@ -71,7 +76,14 @@ def checked(model: type[Section], values: Mapping[str, Any], where: str) -> dict
 
 
 def apply(connection: Connection, site: Site, changes: Sequence[Change]) -> None:
+    """`change` as an action of its own, within the caller's transaction."""
+    with acting(site, connection) as action:
+        change(action, changes)
+
+
+def change(action: Action, changes: Sequence[Change]) -> None:
     """Adds the items that are new. What is said of one location wins over what is said of all."""
+    connection = action.connection
     codes, places = [code for code, _, _ in changes], [place or "" for _, place, _ in changes]
     own_ids = items.ensure(connection, codes, places, [None] * len(changes))
     everywhere: dict[str, list[int]] = {}
@@ -87,42 +99,45 @@ def apply(connection: Connection, site: Site, changes: Sequence[Change]) -> None
             wanted.setdefault(id_, {}).update(values)
     before = dict(zip(wanted, items.described(connection, list(wanted)), strict=True))
     changed = {
-        id_: {name: value for name, value in values.items() if value != getattr(before[id_], name)}
-        for id_, values in wanted.items()
+        id_: new for id_, values in wanted.items() if (new := _differences(before[id_], values))
     }
-    for id_, new in changed.items():
-        item = replace(before[id_], **new) if new.keys() & {"min_stock", "max_stock"} else None
-        if (
-            item
-            and None not in (item.min_stock, item.max_stock)
-            and (item.min_stock or 0) >= (item.max_stock or 0)
-        ):
-            raise InputError(
-                f"{item.item}: its maximum of {item.max_stock:g} is not above its minimum of"
-                f" {item.min_stock:g}. Give a higher maximum."
-            )
+    action.will_write("items", id=changed)
     items.change(connection, changed)
-    check_likes(connection, {id_ for id_, new in changed.items() if new.get("like")})
-    pending.replay(
-        connection, [id_ for id_, new in changed.items() if new.keys() & _STATE_DEPENDS_ON]
-    )
-    if moved := [
-        id_ for id_, new in changed.items() if new.keys() & {"supplier", "lead_time_days"}
-    ]:
-        pending.replay(connection, items_with_lines(connection, moved))
-    if retired := [id_ for id_, new in changed.items() if new.get("retired")]:
-        from tracker.service.alerts.digest import revise_waiting
-
-        theirs = alerts.about_items(connection, retired)
-        alerts.resolve(connection, site.today(), theirs)
-        alerts.change(connection, theirs, owes_all_clear=False, review_id=None)
-        revise_waiting(connection, site)
-    if any(changed.values()):
-        reviews.outdate(connection)
+    details = {
+        id_: settings_changed({name: getattr(before[id_], name) for name in new}, new)
+        for id_, new in changed.items()
+    }
+    named = {before[id_].item for id_ in changed}
+    if len(named) == len(set(details.values())) == 1:
+        id_, detail = next(iter(details.items()))
+        place = before[id_].location if len(details) == 1 else ""
+        action.did(f"{at(before[id_].item, place)}: {detail}", dict.fromkeys(details, ""))
+    else:
+        settings = dict.fromkeys(name.replace("_", " ") for new in changed.values() for name in new)
+        action.did(f"Changed {plural(len(changed), 'item')}: {listed([*settings])}", details)
 
 
-def unknown_item(connection: Connection, item: str, location: str | None) -> NotFoundError:
-    where = f' at "{location}"' if location else ""
-    similar = items.search(connection, item, limit=5)
-    advice = f"Did you mean {', '.join(similar)}?" if similar else "`tracker items` lists them."
-    return NotFoundError(f'There are no facts about an item "{item}"{where}. {advice}')
+def terms_dropped(before: Sequence[Item], after: Sequence[Item]) -> str:
+    """A sentence on the terms that items have left behind with their last supplier, if any."""
+    dropped = {
+        name.replace("_", " "): old.supplier
+        for old, new in zip(before, after, strict=False)
+        for name in SUPPLIER_TERMS
+        if _is_another_supplier(old, new.supplier)
+        and getattr(old, name) is not None
+        and getattr(new, name) is None
+    }
+    if not dropped:
+        return ""
+    return f"These were {min(map(str, dropped.values()))}'s terms, and are no longer set: {', '.join(dropped)}."
+
+
+def _differences(item: Item, values: Mapping[str, Any]) -> dict[str, Any]:
+    """What was agreed with one supplier does not go along to another."""
+    if _is_another_supplier(item, values.get("supplier")):
+        values = {**values, **{name: values.get(name) for name in SUPPLIER_TERMS}}
+    return {name: value for name, value in values.items() if value != getattr(item, name)}
+
+
+def _is_another_supplier(item: Item, name: str | None) -> bool:
+    return bool(item.supplier and name and match_key(item.supplier) != match_key(name))

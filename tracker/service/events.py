@@ -1,5 +1,8 @@
 """Promotions, one-offs and disruptions: listing, adding and removing them."""
 
+from tracker.core.format import listed
+from tracker.core.events import same_place
+from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,7 +16,7 @@ from tracker.errors import InputError, NotFoundError
 from tracker.model.periods import LONG_AGO, NEVER
 from tracker.records import Event
 from tracker.service.alerts.actions import described
-from tracker.service.catalogue import unknown_item
+from tracker.service.naming import unknown_item
 from tracker.service.site import Site
 from tracker.service.state import uplifts
 from tracker.service.state.view import StoreView, open_view
@@ -34,7 +37,7 @@ def listing(site: Site, item: str | None, location: str | None) -> list[Event]:
     with open_view(site) as view:
         if item is not None:
             return of_items(view, view.select(item, location))
-        found = [e for e in events.listing(view.connection) if _same_place(e.location, location)]
+        found = [e for e in events.listing(view.connection) if same_place(e.location, location)]
         return [_with_figures(view.connection, event, site.today()) for event in found]
 
 
@@ -58,16 +61,19 @@ def add(
     name = check_text(name, "The event's name")
     stated = None if uplift is None else parse_uplift(uplift)
     _check_days(*days)
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         place = _known_location(connection, location)
         known = {match_key(code): _known_code(connection, code, place) for code in codes}
         own = tuple(known[key] for key in sorted(known))
-        return _store(connection, site, Event(0, name, *days, own, place, stated))
+        event = _store(action, Event(0, name, *days, own, place, stated))
+    return _as_it_stands(site, event)
 
 
 def add_for_alert(site: Site, alert_id: int, name: str | None) -> Event:
     """For the alert's item, on the days that it is about."""
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         this = alerts.with_ids(connection, [alert_id] if 0 < alert_id < 2**31 else [])
         found = described(connection, site.settings, site.today(), this, alerts.is_real)
         if not found:
@@ -85,16 +91,18 @@ def add_for_alert(site: Site, alert_id: int, name: str | None) -> Event:
         _check_days(*days)
         elsewhere = len(items.tracked(connection, alert.item, None)) > 1
         place = alert.location if alert.location or elsewhere else None
-        return _store(connection, site, Event(0, name, *days, (alert.item,), place, None))
+        event = _store(action, Event(0, name, *days, (alert.item,), place, None))
+    return _as_it_stands(site, event)
 
 
 def remove(site: Site, event_id: int) -> Event:
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         found = events.listing(connection, events.with_ids(connection, [event_id]))
         if not found:
             raise NotFoundError(f"There is no event {event_id}. `tracker events` lists them.")
+        _will_write(action, "Removed", found[0])
         events.remove(connection, event_id)
-        _replay(connection, found[0])
     return found[0]
 
 
@@ -119,24 +127,31 @@ def what_it_does(event: Event, today: date) -> str:
     )
 
 
-def _store(connection: Connection, site: Site, event: Event) -> Event:
-    """Uplifts multiply, so the same event must not get in twice."""
-    for other in events.listing(connection, events.named(event.name)):
+def _store(action: Action, event: Event) -> Event:
+    """The very same event again changes nothing."""
+    for other in events.listing(action.connection, events.named(event.name)):
         if replace(other, id=0) == event:
-            return _with_figures(connection, other, site.today())
-        if _overlap(event, other):
-            raise InputError(
-                f'"{other.name}" is already event {other.id}, from {other.first_day} to'
-                f" {other.last_day}. Remove that one first, or give another name."
-            )
-    event = replace(event, id=events.add(connection, event))
-    _replay(connection, event)
-    return _with_figures(connection, event, site.today())
+            return other
+    _will_write(action, "Added", event)
+    return replace(event, id=events.add(action.connection, event))
 
 
-def _replay(connection: Connection, event: Event) -> None:
-    pending.replay(connection, events.items_past(connection, event))
-    reviews.outdate(connection)
+def _will_write(action: Action, verb: str, event: Event) -> None:
+    action.will_write("events", name_key=[match_key(event.name)])
+    action.will_write("event_items", code_key=list(map(match_key, event.items)))
+    whose = listed(event.items) or "all items"
+    place = f" at {event.location}" if event.location else ""
+    uplift = "" if event.uplift is None else f": {times_usual(event.uplift)}"
+    days = " to ".join(map(str, sorted({event.first_day, event.last_day})))
+    action.did(
+        f'{verb} the event "{event.name}", {days}, for {whose}{place}{uplift}',
+        dict.fromkeys(events.item_ids(action.connection, event) if event.items else (), ""),
+    )
+
+
+def _as_it_stands(site: Site, event: Event) -> Event:
+    with site.database.reading() as connection:
+        return _with_figures(connection, event, site.today())
 
 
 def _with_figures(connection: Connection, event: Event, today: date) -> Event:
@@ -171,20 +186,9 @@ def _known_code(connection: Connection, code: str, location: str | None) -> str:
     """As the catalogue spells it."""
     code = check_text(code, "An item's code")
     found = items.ids_by_key(connection, [match_key(code)])
-    ids = [id_ for (_, place), id_ in found.items() if _same_place(place, location)]
+    ids = [id_ for (_, place), id_ in found.items() if same_place(place, location)]
     if not ids:
         raise unknown_item(connection, code, location)
     return items.described(connection, ids[:1])[0].item
 
 
-def _overlap(one: Event, other: Event) -> bool:
-    shared = set(map(match_key, one.items)) & set(map(match_key, other.items))
-    return (
-        max(one.first_day, other.first_day) <= min(one.last_day, other.last_day)
-        and bool(shared or not one.items or not other.items)
-        and _same_place(one.location, other.location)
-    )
-
-
-def _same_place(one: str | None, other: str | None) -> bool:
-    return one is None or other is None or match_key(one) == match_key(other)

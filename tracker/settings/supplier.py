@@ -1,5 +1,7 @@
 """Checks a supplier's terms."""
 
+from datetime import date
+from tracker.core.closures import as_text, closures_in
 import re
 from typing import Annotated
 
@@ -25,6 +27,19 @@ def _weekdays(text: str) -> str:
     return ",".join(day[:3] for day in WEEKDAYS if day in named)
 
 
+def _spans(given: object) -> object:
+    """Lets a closure be a pair of days, and several a list."""
+    if not isinstance(given, list | tuple):
+        return given
+    if len(given) == 2 and isinstance(given, tuple) and isinstance(given[0], date):
+        return "..".join(map(str, given))
+    return ",".join(str(_spans(each)) for each in given)
+
+
+def _closures(text: str) -> str | None:
+    return as_text(closures_in(text)) or None
+
+
 class SupplierTerms(Section):
     lead_time_days: LeadTime | None = None
     order_days: Annotated[str, BeforeValidator(_joined), AfterValidator(_weekdays)] | None = None
@@ -32,3 +47,4 @@ class SupplierTerms(Section):
     minimum_value: Annotated[float, Field(ge=0, le=LARGEST_QUANTITY)] | None = None
     email: Address | None = None
     address: Text | None = None
+    closed: Annotated[Text, BeforeValidator(_spans), AfterValidator(_closures)] | None = None

@@ -25,18 +25,24 @@ from tracker.core.fact_kinds import Kind
 from tracker.store import bulk
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
-from tracker.store.tables.news import alerts, last_moves, outbox, stock_figures
+from tracker.store.tables.news import alerts, last_moves, outbox
 from tracker.store.tables.orders import order_lines, orders
 from tracker.store.tables.state import order_line_states as line_states
-from tracker.store.tables.state import order_list, reviews, states, stock
+from tracker.store.tables.state import reviews, states
+from tracker.store.tables.plans import is_listed, plans
 
 Condition = ColumnElement[bool]
 
+_PLANNED = (
+    "on_hand on_order estimated days_of_cover quantity next_order_day next_delivery spare_days"
+    " cycle_days last_chance limit_runs_out late_runs_out lot_lasts_days"
+)
 _MEMORY = timedelta(365)  # of how orders were placed
 
 is_open: Condition = alerts.c.resolved.is_(None)
 # Naming the kinds lets their index pass over the years of alerts that have ended.
 _all_open: Condition = is_open & alerts.c.kind.in_([kind.value for kind in AlertKind])
+of_an_item: Condition = alerts.c.item_id.is_not(None)
 is_real: Condition = ~alerts.c.withdrawn
 has_reason: Condition = alerts.c.reason != ""  # a source or an import gave it, not the ledger
 due_all_clear: Condition = alerts.c.owes_all_clear & ~is_open
@@ -67,6 +73,11 @@ class Stored:
     episode: Episode
     withdrawn: bool
     noticed: bool  # mailed, acknowledged or snoozed
+
+    @property
+    def rests_on_a_plan(self) -> bool:
+        """Whether a day's forecast gave it, so that no replay of the ledger can."""
+        return self.episode.rate is not None
 
 
 def of_items(
@@ -148,6 +159,17 @@ def mark_all_clear(connection: Connection) -> None:
 
 def count(connection: Connection, *conditions: Condition) -> int:
     return connection.scalar(select(func.count()).select_from(alerts).where(*conditions)) or 0
+
+
+def by_kind_and_place(
+    connection: Connection, which: Condition
+) -> list[tuple[AlertKind, str | None, int]]:
+    """How many there are. The location is None for those about a whole feed or file."""
+    place = func.coalesce(items.c.location, func.nullif(alerts.c.source_location, ""))
+    placed = select(alerts.c.kind, place.label("place")).where(which)
+    kind, location = placed.outerjoin_from(alerts, items, items.c.id == alerts.c.item_id).subquery().c
+    query = select(kind, location, func.count()).group_by(kind, location).order_by(kind, location)
+    return [(AlertKind(row[0]), row[1], row[2]) for row in connection.execute(query)]
 
 
 def report(
@@ -263,8 +285,8 @@ def _with_details() -> Select[*tuple[Any, ...]]:
     item_id = alerts.c.item_id
     query = (
         select(alerts, *items.c["code", "location", "name", "unit_cost", "supplier"])
-        .add_columns(states.c.level, *stock.c["on_hand", "on_order", "estimated"])
-        .add_columns(*(column for column in stock_figures.c if not column.primary_key))
+        .add_columns(*items.c["min_stock", "max_stock", "retired"], states.c.level)
+        .add_columns(*plans.c[*_PLANNED.split()], plans.c.rate.label("planned_rate"))
         .add_columns(
             last_moves.c.day.label("last_moved"), *last_moves.c["carried_day", "idle_periods"]
         )
@@ -277,20 +299,20 @@ def _with_details() -> Select[*tuple[Any, ...]]:
         .add_columns(_oldest_overdue(line_states.c.lapses).label("order_lapses"))
         .outerjoin_from(alerts, items, items.c.id == item_id)
     )
-    for table in (states, stock, stock_figures, last_moves):
+    for table in (states, plans, last_moves):
         query = query.outerjoin(table, table.c.item_id == item_id)
     return query
 
 
 def listed_elsewhere(connection: Connection, ids: Sequence[int]) -> dict[int, list[str]]:
     """For each of these items, the other locations that have its code on the order list."""
-    own, listed = items.alias(), order_list.join(items, items.c.id == order_list.c.item_id)
+    own, listed = items.alias(), plans.join(items, items.c.id == plans.c.item_id)
     query = (
         select(own.c.id, items.c.location)
         .select_from(listed.join(own, own.c.code_key == items.c.code_key))
         .where(bulk.among(connection, own.c.id, ids), items.c.id != own.c.id)
-        .where(~items.c.retired, items.c.location != "")
-        .order_by(order_list.c.days_of_cover.nulls_last(), items.c.location_key)
+        .where(is_listed, items.c.location != "")
+        .order_by(plans.c.days_of_cover.nulls_last(), items.c.location_key)
     )
     found: dict[int, list[str]] = {}
     for id_, location in connection.execute(query) if ids else ():

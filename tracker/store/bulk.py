@@ -28,7 +28,7 @@ Columns = Mapping[str, Iterable[Any]]
 """Values by column name. `itertools.repeat` gives every row the same one."""
 
 _VALUES_PER_STATEMENT = 2000
-_MANY_ROWS = 100
+_MANY_ROWS, _FEW_VALUES = 100, 8
 
 # Bytes among only these are copied in binary, as text would spell each byte out in hex.
 _BINARY_TYPES: dict[type, str] = {
@@ -116,6 +116,8 @@ def among(
     connection: Connection, column: ColumnElement[Any], values: Sequence[int | str | date]
 ) -> ColumnElement[bool]:
     """`column IN values`, with the list as one parameter however long it is."""
+    if 0 < len(values) <= _FEW_VALUES:  # the statement is then much quicker to build
+        return column.in_(values)
     if connection.dialect.name == "postgresql":
         element = String() if isinstance(column.type, String) else column.type
         return column == any_(literal(list(values), ARRAY(element)))

@@ -34,8 +34,12 @@ def add(connection: Connection, event: Event) -> int:
 
 
 def remove(connection: Connection, id_: int) -> None:
-    for column in (event_effects.c.event_id, event_items.c.event_id, events.c.id):
+    for column in (event_items.c.event_id, events.c.id):
         connection.execute(column.table.delete().where(column == id_))
+
+
+def forget_effects(connection: Connection, id_: int) -> None:
+    connection.execute(event_effects.delete().where(event_effects.c.event_id == id_))
 
 
 def listing(connection: Connection, *conditions: ColumnElement[bool]) -> list[Event]:
@@ -66,14 +70,14 @@ def names(connection: Connection, ids: Sequence[int]) -> dict[int, str]:
     return dict(connection.execute(query).all())
 
 
+def item_ids(connection: Connection, event: Event) -> list[int]:
+    """The items that it holds for."""
+    return list(connection.scalars(select(items.c.id).where(*_named_by(connection, event))))
+
+
 def items_past(connection: Connection, event: Event) -> list[int]:
     """The items that it holds for, and their components, if they have reached its first day."""
-    named = []
-    if event.items:
-        keys = [match_key(code) for code in event.items]
-        named.append(bulk.among(connection, items.c.code_key, keys))
-    if event.location is not None:
-        named.append(items.c.location_key == match_key(event.location))
+    named = _named_by(connection, event)
     wholes = select(func.coalesce(items.c.joined_to, items.c.id)).where(*named)
     components = select(item_uses.c.item_id).where(item_uses.c.source_id == items.c.id, *named)
     query = select(states.c.item_id).where(states.c.last_update >= event.first_day)
@@ -88,3 +92,13 @@ def locations(connection: Connection) -> dict[str, str]:
 
 def last_update(connection: Connection, item_id: int) -> date | None:
     return connection.scalar(select(states.c.last_update).where(states.c.item_id == item_id))
+
+
+def _named_by(connection: Connection, event: Event) -> list[ColumnElement[bool]]:
+    named = []
+    if event.items:
+        keys = [match_key(code) for code in event.items]
+        named.append(bulk.among(connection, items.c.code_key, keys))
+    if event.location is not None:
+        named.append(items.c.location_key == match_key(event.location))
+    return named

@@ -10,7 +10,7 @@ from tracker.core.text import match_key
 from tracker.records import Item
 from tracker.store import bulk
 from tracker.store.new_items import stands_on_its_start
-from tracker.store.tables.catalogue import items, merges
+from tracker.store.tables.catalogue import items, merges, recipes
 from tracker.store.tables.ledger import item_feeds
 from tracker.store.tables.state import item_uses
 
@@ -77,6 +77,19 @@ def ids_by_key(connection: Connection, code_keys: Sequence[str]) -> dict[tuple[s
     return found
 
 
+def code_keys(connection: Connection, ids: Sequence[int]) -> set[str]:
+    query = select(items.c.code_key).where(bulk.among(connection, items.c.id, ids))
+    return set(connection.scalars(query))
+
+
+def with_facts(connection: Connection, ids: Sequence[int]) -> list[int]:
+    """Those of the items that have quantities in the ledger or in a recipe."""
+    in_recipes = exists().where(recipes.c.component_key == items.c.code_key)
+    is_whole = exists().where(_part.c.joined_to == items.c.id)
+    wanted = bulk.among(connection, items.c.id, ids), _has_own_facts | is_whole | in_recipes
+    return list(connection.scalars(select(items.c.id).where(*wanted)))
+
+
 def count(connection: Connection) -> int:
     """As `listing` has them."""
     return connection.scalar(select(func.count()).select_from(items).where(_is_listed())) or 0
@@ -98,6 +111,12 @@ def tracked(connection: Connection, code: str | None, location: str | None) -> l
     query = select(whole).where(has_facts if code is None else has_facts | _has_own_facts)
     found = connection.scalars(query.where(*matching(code, location)).order_by(*in_code_order))
     return list(dict.fromkeys(found))
+
+
+def with_parts(connection: Connection, code: str | None, location: str | None) -> list[int]:
+    """The items with a code and location, tracked or not, and those that are read as part of them."""
+    own = select(items.c.id).where(*matching(code, location))
+    return list(connection.scalars(own.union(select(_part.c.id).where(_part.c.joined_to.in_(own)))))
 
 
 def wholes(connection: Connection, places: Sequence[tuple[str, str]]) -> list[int]:

@@ -1,5 +1,7 @@
 """Items whose facts count for another: merged codes, unnamed locations, and recipes."""
 
+from sqlalchemy import ColumnElement, true
+from tracker.store.ledger import imports
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -15,6 +17,9 @@ from tracker.store.tables.catalogue import items, merges, recipes
 from tracker.store.tables.ledger import feeds, item_feeds
 from tracker.store.tables.state import item_uses
 from tracker.store.tables.state import pending as pending_days
+
+Scope = Collection[str] | None
+"""The keys of some codes, or None for all."""
 
 
 class FirstFact(NamedTuple):
@@ -47,8 +52,10 @@ def merged(connection: Connection) -> list[Merge]:
     return [Merge(*row) for row in connection.execute(query)]
 
 
-def add_merge(connection: Connection, merge: Merge, inherited: Mapping[str, Any]) -> None:
-    values = {"old": merge.old, "new": merge.new, "inherited": inherited}
+def add_merge(connection: Connection, merge: Merge, inherited: Mapping[str, Any], apart_until: date | None) -> None:
+    """`apart_until` is the last day on which either code was counted."""
+    values: dict[str, Any] = {"old": merge.old, "new": merge.new, "inherited": inherited, "apart_until": apart_until}
+    values["last_import_id"] = imports.newest_id(connection)
     connection.execute(merges.insert().values(old_key=match_key(merge.old), **values))
 
 
@@ -58,12 +65,13 @@ def remove_merge(connection: Connection, old: str) -> dict[str, Any]:
     return dict(connection.execute(removal.returning(merges.c.inherited)).scalar_one())
 
 
-def first_facts(connection: Connection, code_keys: Collection[str]) -> list[FirstFact]:
-    """Of these codes, and of those that have facts at no location beside an item at one."""
+def first_facts(connection: Connection, code_keys: Collection[str], scope: Scope) -> list[FirstFact]:
+    """Of these codes, and of those in scope with facts at no location beside an item at one."""
     wanted = set(code_keys)
     if connection.scalar(select(exists().where(items.c.location_key != ""))):
         named = items.alias()
         query = select(items.c.code_key).where(
+            _within(connection, scope),
             items.c.location_key == "",
             exists().where(named.c.code_key == items.c.code_key, named.c.location_key != ""),
             exists().where(item_feeds.c.item_id == items.c.id),
@@ -80,25 +88,40 @@ def first_facts(connection: Connection, code_keys: Collection[str]) -> list[Firs
     return [FirstFact(row[0], row[1], row[2], Kind(row[3]), row[4]) for row in rows]
 
 
-def save_joins(connection: Connection, wanted: Mapping[int, int]) -> None:
-    """Takes the whole that each joined item is part of. Both sides of a change are replayed."""
+def save_joins(connection: Connection, wanted: Mapping[int, int], scope: Scope) -> set[int]:
+    """Takes the whole that each joined item is part of. Returns both sides of each change."""
     query = select(items.c.id, items.c.joined_to).where(items.c.joined_to.is_not(None))
-    before: dict[int, int] = dict(connection.execute(query).all())
+    before: dict[int, int] = dict(connection.execute(query.where(_within(connection, scope))).all())
     if changed := {id_ for id_, _ in before.items() ^ wanted.items()}:
         rows = [{"member": id_, "joined_to": wanted.get(id_)} for id_ in changed]
         connection.execute(items.update().where(items.c.id == bindparam("member")), rows)
-        wholes = {side[id_] for side in (before, wanted) for id_ in changed if id_ in side}
-        pending.replay(connection, sorted(changed | wholes))
+    return changed | {side[id_] for side in (before, wanted) for id_ in changed if id_ in side}
 
 
-def save_uses(connection: Connection, wanted: Mapping[tuple[int, int], float]) -> None:
-    """Takes a factor for each component's id and source's id."""
-    before = {(row[0], row[1]): row[2] for row in connection.execute(select(item_uses))}
-    if changed := {item_id for (item_id, _), _ in before.items() ^ wanted.items()}:
-        connection.execute(item_uses.delete())
-        if wanted:
-            bulk.insert_rows(connection, item_uses, [(*pair, f) for pair, f in wanted.items()])
-        pending.replay(connection, sorted(changed))
+def save_uses(
+    connection: Connection, wanted: Mapping[tuple[int, int], float], scope: Scope
+) -> tuple[set[int], set[int]]:
+    """Takes a factor for each component's id and source's id. Returns those of each change."""
+    query = select(item_uses).where(items.c.id == item_uses.c.item_id, _within(connection, scope))
+    before = {(row[0], row[1]): row[2] for row in connection.execute(query)}
+    changed = [pair for pair, _ in before.items() ^ wanted.items()]
+    components = {item_id for item_id, _ in changed}
+    if components:
+        theirs = bulk.among(connection, item_uses.c.item_id, sorted(components))
+        connection.execute(item_uses.delete().where(theirs))
+        if rows := [(*pair, factor) for pair, factor in wanted.items() if pair[0] in components]:
+            bulk.insert_rows(connection, item_uses, rows)
+    return components, {source_id for _, source_id in changed}
+
+
+def drawing_on(connection: Connection, item_ids: Sequence[int]) -> set[int]:
+    """These items, the wholes that they are part of, and the components that they take."""
+    own = bulk.among(connection, items.c.id, item_ids)
+    wholes = select(items.c.joined_to).where(own, items.c.joined_to.is_not(None))
+    parts = select(items.c.id).where(bulk.among(connection, items.c.joined_to, item_ids))
+    sources = [*item_ids, *connection.scalars(parts)]
+    taken = select(item_uses.c.item_id).where(bulk.among(connection, item_uses.c.source_id, sources))
+    return {*item_ids, *connection.scalars(wholes.union(taken))}
 
 
 def pass_on_news(connection: Connection) -> None:
@@ -114,3 +137,7 @@ def pass_on_news(connection: Connection) -> None:
         connection.execute(
             pending_days.delete().where(members, pending_days.c.day > pending.BEGINNING)
         )
+
+
+def _within(connection: Connection, scope: Scope) -> ColumnElement[bool]:
+    return true() if scope is None else bulk.among(connection, items.c.code_key, sorted(scope))

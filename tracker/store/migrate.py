@@ -16,7 +16,7 @@ from tracker.store.tables.ledger import facts
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0009"
+HEAD = "0010"
 
 _VERSION = select(table("alembic_version", column("version_num", Text)))
 

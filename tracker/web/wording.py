@@ -1,5 +1,6 @@
 """How the pages write figures, dates and kinds."""
 
+from tracker.core.closures import closures_in
 import re
 from collections.abc import Callable
 from datetime import date, datetime
@@ -42,7 +43,7 @@ def _money(context: Context, amount: float | None) -> str:
     return _UNKNOWN if amount is None else format.money(amount, context["settings"].currency)
 
 
-def _for_input(value: object) -> str:
+def for_input(value: object) -> str:
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
@@ -53,6 +54,7 @@ def _with_commands(text: str) -> Markup:
 
 GLOBALS: dict[str, Any] = {
     "shortfall_sentence": shortfall_sentence,
+    "closures_in": closures_in,
     "AlertKind": AlertKind,
     "KINDS": {kind: kind.traits.label for kind in Kind},
 }
@@ -65,6 +67,6 @@ FILTERS: dict[str, Callable[..., str]] = {
     "day": _day,
     "moment": _moment,
     "money": _money,
-    "for_input": _for_input,
+    "for_input": for_input,
     "with_commands": _with_commands,
 }

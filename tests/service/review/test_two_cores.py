@@ -66,11 +66,11 @@ def outcome(shop):
 def test_it_does_the_work_and_then_goes(shop, alone, others, monkeypatch, caplog):
     result = shop.review_on(28)
     process, *results = others
-    assert [each.exception() for each in results] == [None] * (ITEMS + 1)  # the mail's list too
+    assert [each.exception() for each in results] == [None] * ITEMS
     assert (result.updated, result.messages_queued) == (ITEMS, 1)
     assert "reorder" in shop.open_alerts()
     shared = outcome(shop)
-    assert [each.exception() for each in others[2 + ITEMS :]] == [None] * (ITEMS // 2)
+    assert len(others) == 1 + ITEMS  # the order list and the mail only read the plans
     monkeypatch.setattr(second_core, "is_worth_it", lambda _: False)
     assert shared == outcome(alone)
     with pytest.raises(ProcessLookupError):
@@ -82,7 +82,7 @@ def test_the_results_keep_their_order_whoever_does_the_tasks(shop, monkeypatch):
     monkeypatch.setattr(second_core, "is_worth_it", lambda _: True)
     shop.upgrade()
     with second_core.Cores(shop.site, model_config.ModelConfig(shop.settings)) as cores:
-        names = ["last_import", "as_of"] * 10
+        names = ["review", "as_of"] * 10
         today = (shop.today - date(1970, 1, 1)).days
         assert list(cores.map(getattr, names)) == [None, today] * 10
 

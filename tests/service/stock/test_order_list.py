@@ -4,14 +4,10 @@ is the days it has to cover times the rate, plus a small margin.
 
 import pytest
 
-from tests.shop import day
+from tests.shop import covers, day
 from tracker import InputError
 from tracker.options import Upload
 from tracker.service.stock import why
-
-
-def covers(quantity):
-    return pytest.approx(quantity * 1.07, rel=0.075)
 
 
 @pytest.fixture
@@ -84,7 +80,8 @@ def test_a_minimum_and_maximum_override_the_forecast(mill):
     mill.set_item("C", max_stock=60)
     count(mill, 69, A=20, B=21, C=40, NEW=1)
     mill.set_item("NEW", min_stock=5, max_stock=12)
-    assert listed(mill) == {"A": 80, "C": 20, "NEW": 11}
+    # C's 40 are gone before a delivery comes, so all of its 60 fit then.
+    assert listed(mill) == {"A": 80, "C": 60, "NEW": 11}
     with pytest.raises(InputError, match="maximum of 10 is not above its minimum of 20"):
         mill.set_item("A", max_stock=10)
 

@@ -12,15 +12,6 @@ from tracker.service.review import update_range
 from tracker.service.stock.documents import as_draft
 
 
-@pytest.fixture
-def low(steady):
-    """On the morning of day 56, A has 35 left."""
-    steady.tell("counts", 55, 35)
-    steady.set_item("A", supplier="Mill", unit_cost=2)
-    steady.review_on(56)
-    return steady
-
-
 def states(shop, history=True):
     return [(line.quantity, line.open, line.status) for line in shop.orders(history=history)]
 

@@ -1,5 +1,7 @@
 """Reads the facts of several items as those of one."""
 
+from tracker.model.arrays import groups
+from tracker.model.demand.merged_counts import Codes, counts_of_the_whole
 from dataclasses import replace
 
 import numpy as np
@@ -11,25 +13,22 @@ from tracker.model.demand.daily_facts import KIND_CODES, Facts
 DEMAND_CODES = [KIND_CODES[Kind.SALES], KIND_CODES[Kind.USAGE]]
 
 
-def joined(facts: Facts, whole: Ints, code: Ints, mere_label_from: Ints) -> Facts:
-    """Takes, for each item of the facts, the whole that it is part of and a number for its code.
-
-    Counts of one day under several codes add up. But a till lists a code that is no longer used
-    with no stock, so from its day in `mere_label_from` on, a count of nothing is passed over.
-    """
-    is_count = facts.kind == KIND_CODES[Kind.COUNTS]
-    if not (code.any() and is_count.any()):
+def joined(facts: Facts, whole: Ints, codes: Codes) -> Facts:
+    """The facts as those of the wholes. `whole` and `codes` have an entry per item of the facts."""
+    merged = np.isin(whole, whole[codes.number > 0])[facts.item]
+    if not (is_count := merged & (facts.kind == KIND_CODES[Kind.COUNTS])).any():
         return replace(facts, item=whole[facts.item])
-    counts, rest = facts[is_count], facts[~is_count]
-    counts = counts[(counts.quantity > 0) | (counts.day < mere_label_from[counts.item])]
-    counts = counts[
-        np.lexsort((counts.quantity, code[counts.item], counts.day, whole[counts.item]))
-    ]
-    counts = counts[starts(whole[counts.item], counts.day, code[counts.item])]
-    first = starts(whole[counts.item], counts.day)
-    totals = np.bincount(np.cumsum(first) - 1, counts.quantity).astype(np.float64)
-    facts = Facts.concatenate([rest, replace(counts[first], quantity=totals)])
-    return replace(facts, item=whole[facts.item])
+    rest, own = facts[~is_count], facts[merged]
+    parts = [replace(rest, item=whole[rest.item])]
+    for rows in groups(whole[own.item]):
+        counts = counts_of_the_whole(own[rows], codes)
+        marks = Facts.marks(
+            KIND_CODES[Kind.COUNTS],
+            np.full(len(counts), whole[own.item[rows[0]]]),
+            np.array(list(counts), np.int64),
+        )
+        parts.append(replace(marks, quantity=np.array(list(counts.values()), np.float64)))
+    return Facts.concatenate(parts)
 
 
 def passed_on(item: Ints, kind: Ints, source: Ints) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """What is on the shelf now: the books, less the level for the days that nothing has measured."""
 
+from tracker.model.periods import LONG_AGO, NEVER
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,6 @@ class Shelves(Rows):
 
     on_hand: Floats
     estimated: Flags
-    on_order: Floats
     counted: Ints
 
 
@@ -40,6 +40,17 @@ def shelves(
     return Shelves(
         on_hand=on_hand if backorders else np.maximum(on_hand, 0),
         estimated=guessed | ((now.balance > 0) & (on_hand < now.balance)),
-        on_order=now.on_order,
         counted=now.counted,
     )
+
+
+def day_crossed(item: Ints, day: Ints, position: Floats, threshold: Floats, low: Flags) -> Ints:
+    """The day since which each item's position has been at or under its threshold, or for those
+    that are not `low`, above it. NEVER if its rows end on the other side.
+    """
+    other_side = ((position <= threshold[item]) != low[item]) | np.isnan(position)
+    last_there, since = np.full(len(threshold), LONG_AGO), np.full(len(threshold), NEVER)
+    np.maximum.at(last_there, item[other_side], day[other_side])
+    later = day > last_there[item]
+    np.minimum.at(since, item[later], day[later])
+    return since

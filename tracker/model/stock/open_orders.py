@@ -1,6 +1,6 @@
 """Order lines, and how deliveries fill them.
 
-A delivery that names its order goes there. Any other goes to a line of just its size that is about
+A delivery that names its order goes there, all of it. Any other goes to a line of just its size that is about
 due, or else to the oldest lines first. Lapsed lines come last. Without the first and last of these
 rules, one order that never came would take its share of every later delivery, and be on order for
 ever.
@@ -12,11 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tracker.model.arrays import Flags, Floats, Ints, Rows, running, starts, totals
+from tracker.model.arrays import Flags, Floats, Ints, Rows, ends, running, starts, totals
 from tracker.model.periods import NEVER
 
 DECIMALS = 9  # so that 0.3 − 0.1 − 0.2 is nothing
+LATE_AFTER = 3  # days; until then a delivery may only be waiting for its paperwork
 _DAYS_EARLY = 2
+
+
+def grace_days(lead_days: Floats) -> Ints:
+    """How late an order may be before it is overdue."""
+    return np.maximum(np.ceil(lead_days / 4), LATE_AFTER).astype(np.int64)
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Lines(Rows):
     """Sorted by item, oldest first. The last three are as they stood when the walk begins."""
 
     item: Ints
+    group: Ints  # the row of the first line of the same order, code and day
     starts: Ints  # the day it was ordered, or that of the report which lists it
     due: Ints
     lead_days: Floats
@@ -37,7 +44,7 @@ class Lines(Rows):
     @property
     def overdue(self) -> Ints:
         """The day on which it is late by a quarter of its lead time, and at least 3 days."""
-        return self.due + np.maximum(np.ceil(self.lead_days / 4), 3).astype(np.int64)
+        return self.due + grace_days(self.lead_days)
 
     @property
     def lapses(self) -> Ints:
@@ -110,7 +117,7 @@ class OpenOrders:
             claimed = self._per_item(named.line, named.quantity)
             # A later import may have corrected the day's total.
             share = np.minimum(amount / np.maximum(claimed, 1e-12), 1)[self.lines.item[named.line]]
-            self._take(named.line, np.minimum(named.quantity * share, self.open[named.line]))
+            self._take_named(totals(named.line, named.quantity * share, len(self.lines)))
             amount = np.maximum(amount - claimed, 0)
         self.fill(
             Amounts(amount, amount * sure, np.zeros(self.items), np.ones(self.items, np.bool_))
@@ -167,6 +174,14 @@ class OpenOrders:
     def fills(self) -> Fills:
         return Fills.concatenate(self._fills)
 
+    def _take_named(self, by_group: Floats) -> None:
+        """Fills each group's lines in turn. The last gets any surplus, so that it shows."""
+        lines = self._active[by_group[self.lines.group[self._active]] > 0]
+        lines = lines[np.argsort(self.lines.group[lines], kind="stable")]
+        group, size = self.lines.group[lines], self.open[lines]
+        left = (by_group[group] - (running(np.add, size, starts(group)) - size)).clip(min=0)
+        self._take(lines, np.where(ends(group), left, np.minimum(left, size)))
+
     def _fillable(self) -> Ints:
         """What is ordered today does not arrive today, unless it is due at once."""
         lines, active = self.lines, self._active[self.open[self._active] > 0]
@@ -178,7 +193,7 @@ class OpenOrders:
     ) -> None:
         half = self.lines.quantity[lines] / 2
         before = self.open[lines]
-        self.open[lines] = (before - quantity).round(DECIMALS)
+        self.open[lines] = (before - quantity).round(DECIMALS).clip(min=0)
         crosses = (before > half) & (self.open[lines] <= half)
         self.arrived[lines[crosses & dated & delivered]] = self.day
         day, kind = np.full(len(lines), self.day), np.full(len(lines), delivered)

@@ -48,6 +48,11 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
         yield tuple(addresses), part
 
 
+def reaches_someone(mail: Mail, kind: AlertKind, location: str | None) -> bool:
+    """Whether such an alert is mailed to anybody. Its location is None for a whole feed or file."""
+    return bool(mail.to) or not mail.routes or any(_takes(r, kind, location) for r in mail.routes)
+
+
 def everyone(mail: Mail) -> tuple[str, ...]:
     return tuple(_routes_by_address(mail))
 

@@ -89,7 +89,8 @@ def _late_order(alert: Alert, known: Background) -> Hashable:
 
 
 def _routine(alert: Alert, known: Background) -> Hashable:
-    if alert.kind is AlertKind.REORDER and known.order_quantity and not known.next_order_day:
+    is_unusual = known.next_order_day or known.lot_lasts_days
+    if alert.kind is AlertKind.REORDER and known.order_quantity and not is_unusual:
         return known.supplier and (alert.kind, match_key(known.supplier))
     return alert.kind.traits.quiet and alert.kind
 

@@ -1,5 +1,6 @@
 """Checks each thing that a working site depends on, and says how to mend it."""
 
+from tracker.service.alerts.reach import gaps_in_routes
 import os
 import shutil
 from collections.abc import Callable
@@ -31,6 +32,7 @@ def examine(site: Site, *, send_test_mail: bool) -> list[Finding]:
         **({"sources": _sources} if site.settings.sources else {}),
         "last review": _last_review,
         "mail server": _test_mail if send_test_mail else _mail_server,
+        **({"mail routes": _routes} if site.settings.mail.routes else {}),
         "undelivered mail": _undelivered,
         **({"chat": _chat} if site.settings.chat.urls else {}),
     }
@@ -129,6 +131,13 @@ def _test_mail(site: Site) -> str:
     if not mail.host:
         return f"No host is set, so the test mail is saved in {site.settings.path(mail.outbox)}."
     return f"Sent a test mail to {', '.join(message.recipients or mail.to)}."
+
+
+def _routes(site: Site) -> str:
+    with site.database.reading() as connection:
+        if gaps := gaps_in_routes(connection, site):
+            raise TrackerError(gaps)
+    return f"{plural(len(site.settings.mail.routes), 'route')}. Each urgent alert reaches someone."
 
 
 def _undelivered(site: Site) -> str:

@@ -1,5 +1,7 @@
 """Listing alerts, and what people say about them."""
 
+from tracker.core.format import listed
+from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 from datetime import date
 
@@ -36,22 +38,21 @@ def described(
 
 def acknowledge(site: Site, ids: Sequence[int]) -> None:
     """Ends the reminders. The alert stays open while its condition holds."""
-    with site.database.writing() as connection:
-        these = _existing(connection, ids)
+    with acting(site) as action:
+        connection, these = action.connection, _about_to(action, "Acknowledged", ids)
         alerts.change(connection, these, acknowledged=True)
         alerts.resolve(connection, site.today(), these, alerts.failures())
 
 
 def snooze(site: Site, ids: Sequence[int], until: date) -> None:
     """No mail before `until`, and a reminder then if the alert is still open."""
-    with site.database.writing() as connection:
-        last = reviews.latest(connection)
+    with acting(site) as action:
+        last = reviews.latest(action.connection)
         present = min(site.today(), last.as_of) if last else site.today()
         if until <= present:
             raise InputError(f"Cannot snooze until {until}. Give a date after {present}.")
-        alerts.change(
-            connection, _existing(connection, ids), snoozed_until=until, acknowledged=False
-        )
+        these = _about_to(action, f"Snoozed until {until}", ids)
+        alerts.change(action.connection, these, snoozed_until=until, acknowledged=False)
 
 
 def import_failed(site: Site, source: str, reason: str) -> None:
@@ -65,9 +66,14 @@ def import_succeeded(site: Site, source: str) -> None:
         alerts.resolve(connection, site.today(), alerts.failures(source))
 
 
-def _existing(connection: Connection, ids: Sequence[int]) -> alerts.Condition:
+def _about_to(action: Action, verb: str, ids: Sequence[int]) -> alerts.Condition:
+    """Tells the action of a change to these alerts, which have to exist, and picks them."""
     possible = [id_ for id_ in ids if 0 < id_ < 2**31]
-    these = alerts.with_ids(connection, possible) & alerts.is_real
-    if missing := set(ids) - {row.id for row in alerts.detailed(connection, these)}:
+    these = alerts.with_ids(action.connection, possible) & alerts.is_real
+    rows = alerts.detailed(action.connection, these)
+    if missing := set(ids) - {row.id for row in rows}:
         raise NotFoundError(f"There is no alert {min(missing)}. `tracker alerts` lists them.")
+    action.will_write("alerts", id=possible)
+    named = [f'"{AlertKind(row.kind).traits.label}" for {row.code or row.source}' for row in rows]
+    action.did(f"{verb}: {listed(named)}", {row.item_id: "" for row in rows if row.item_id})
     return these

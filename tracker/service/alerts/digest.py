@@ -16,7 +16,8 @@ from tracker.service.site import Site
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.view import StoreView
 from tracker.service.stock import reorder
-from tracker.service.stock.line_figures import LineFigures, in_order
+from tracker.service.stock.lines import in_order
+from tracker.store.state import plans
 from tracker.settings import Settings
 from tracker.store import alerts, items, outbox
 from tracker.store.database import Connection
@@ -32,12 +33,8 @@ def queue_digest(
     site: Site,
     config: ModelConfig,
     review: ReviewRow,
-    listed: Callable[[], OrderList] | None,
 ) -> int:
-    """Returns how many messages it queued. News that can wait stays unsent.
-
-    `listed` gives the order list, if the caller has just worked it out.
-    """
+    """Returns how many messages it queued. News that can wait stays unsent."""
     settings, day = site.settings, review.as_of
     _tell_a_silence_once(connection, settings)
     unsent = alerts.unsent(day) | alerts.passed_while_held()
@@ -52,7 +49,7 @@ def queue_digest(
     over = _recoveries(reader, reader.described(alerts.detailed(connection, alerts.due_all_clear)))
     told = reader.described(new), reader.described(reminders), over
     del new, reminders  # a warehouse's first stock makes hundreds of thousands
-    messages = _compose(site, config, reader, *told, doubts, listed)
+    messages = _compose(site, config, reader, *told, doubts)
     for message in messages:
         outbox.add(connection, site.now(), review_id=review.id, warnings=doubts, **asdict(message))
     for spoken_of in (unsent | reminder, alerts.due_all_clear):  # apart, each has an index
@@ -78,10 +75,6 @@ def revise_waiting(connection: Connection, site: Site) -> None:
                 break
         else:
             outbox.change(connection, row.id, next_attempt_at=None, last_error=None)
-
-
-def order_list(view: StoreView, listed: list[LineFigures]) -> OrderList:
-    return OrderList.of(in_order(view, listed))
 
 
 def _recoveries(reader: Reader, told: Sequence[Alert]) -> list[Alert]:
@@ -114,7 +107,6 @@ def _compose(
     reminders: Sequence[Alert],
     over: Sequence[Alert],
     doubts: Sequence[Doubt],
-    listed: Callable[[], OrderList] | None = None,
 ) -> list[Message]:
     from tracker.notify.digest.compose import compose
 
@@ -132,7 +124,7 @@ def _compose(
         back_to_normal=over,
         backgrounds=reader.backgrounds,
         doubts=doubts,
-        order_list=listed or (lambda: order_list(view, reorder.line_figures(view, None))),
+        order_list=lambda: OrderList.of(in_order(view, plans.to_order(connection))),
         history=partial(_history, view),
     )
     return compose(news, settings.mail, settings.chat, site.now())

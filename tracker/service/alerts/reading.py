@@ -53,9 +53,14 @@ class Reader:
             sells=bool(row.sells),
             stopped=row.last_moved if self._has_stopped(row) else None,
             days_of_cover=row.days_of_cover,
-            order_quantity=row.order_quantity,
+            order_quantity=row.quantity,
             next_order_day=row.next_order_day,
             next_delivery=row.next_delivery,
+            limit_runs_out=row.limit_runs_out,
+            late_runs_out=row.late_runs_out,
+            lot_lasts_days=row.lot_lasts_days,
+            limits=(row.min_stock, row.max_stock),
+            retired=bool(row.retired),
             supplier=row.supplier or "",
             late_order=late,
             needed_at=tuple(needed_at),
@@ -107,7 +112,9 @@ def _record(row: Any) -> Alert:
 
 
 def _rate(row: Any) -> float | None:
-    rate: float | None = row.level if row.rate is None else row.rate
+    """Demand per period. News of stock goes by the plan's, as the order list does."""
+    planned = row.planned_rate if row.kind == AlertKind.STOCKOUT else None
+    rate: float | None = next((r for r in (row.rate, planned) if r is not None), row.level)
     return rate
 
 

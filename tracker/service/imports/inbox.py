@@ -1,5 +1,6 @@
 """Imports the files that are dropped into a folder."""
 
+from tracker.service.actions import history
 import hashlib
 import logging
 import os
@@ -172,7 +173,7 @@ class Inbox:
         record = result.record
         if not file.is_unchanged and _still_begins_with(file, before):
             # Its writer had only paused. Half a row would stay, and added totals count twice.
-            writer.take_back(self.site, record.id)
+            history.undo(self.site, record.id)
             return
         log.info(
             "Imported %s as %s: %d rows (import %d)", name, record.kind, record.rows, record.id

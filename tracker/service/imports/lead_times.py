@@ -1,24 +1,34 @@
-"""Fixes the due dates of orders that are placed today."""
+"""Gives new order lines the lead times that they were ordered under."""
 
 from tracker.service.site import Site
 from tracker.store.database import Connection
 from tracker.store.orders import listing, placing
 
 
-def fix_lead_times(connection: Connection, site: Site, import_id: int, *, stated_too: bool) -> None:
-    """A learned lead time moves with each delivery, so an order keeps the one it was placed under.
-    Any other follows the stated one, and an import's date then decides nothing.
+def fix_lead_times(connection: Connection, site: Site, import_id: int, *, placed: bool) -> None:
+    """A line keeps the lead time that its item or supplier stated or, from today, was known for.
+
+    Where nobody has said how long it takes, a line that was not `placed` from the order list
+    follows the item's lead time, so that past orders can be imported before that is known.
     """
-    if not (ids := listing.items_of_import(connection, import_id, site.today())):
+    if not (whole_of := listing.wholes_of_import(connection, import_id)):
         return
     import numpy as np
 
-    from tracker.service.stock.suppliers import with_learned
-    from tracker.service.stock.terms import LEARNED, lead_times
+    from tracker.service.terms.deliveries import with_learned
+    from tracker.service.terms.lead_times import LEARNED, SITES, lead_times
     from tracker.store.state.terms import own_terms
 
-    own, known = own_terms(connection, np.array(ids)), with_learned(connection, site.today())
-    lead = lead_times(own, known, site.settings.stock)
-    days = zip(ids, lead.days.tolist(), lead.source.tolist(), strict=True)
-    fixed = {id_: length for id_, length, source in days if stated_too or source == LEARNED}
-    placing.set_lead_times(connection, import_id, fixed)
+    wholes, today = sorted(set(whole_of.values())), site.today()
+    own = own_terms(connection, np.array(wholes))
+    lead = lead_times(own, with_learned(connection, today, own.by_supplier[0]), site.settings.stock)
+    of_whole = dict(zip(wholes, zip(lead.days.tolist(), lead.source, strict=True), strict=True))
+    stated, learned = {}, {}
+    for id_, whole in whole_of.items():
+        days, source = of_whole[whole]
+        if source == LEARNED:
+            learned[id_] = days
+        elif placed or source != SITES:
+            stated[id_] = days
+    placing.set_lead_times(connection, import_id, stated)
+    placing.set_lead_times(connection, import_id, learned, ordered_on=today)

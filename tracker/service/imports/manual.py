@@ -1,5 +1,9 @@
-"""Facts that are typed or posted rather than read from a file. Loads no array library."""
+"""Facts that are typed or posted rather than read from a file."""
 
+from tracker.core.format import at, exact, listed, plural
+from tracker.records import Import
+from tracker.service.actions.action import Action, acting
+from tracker.store.state import reviews
 import hashlib
 import math
 from collections import defaultdict
@@ -28,8 +32,8 @@ def record(
     """Stores the facts as one import. A second call with the same `once_key` stores nothing."""
     if not facts:
         raise InputError("There are no facts to record. Give at least one.")
-    with site.database.writing() as connection:
-        return store(connection, site, facts, feed=feed, add=add, origin=origin, once_key=once_key)
+    with acting(site) as action:
+        return store(action, facts, feed=feed, add=add, origin=origin, once_key=once_key)
 
 
 def repeat_of(
@@ -48,8 +52,7 @@ def repeat_of(
 
 
 def store(
-    connection: Connection,
-    site: Site,
+    action: Action,
     facts: Sequence[NewFact],
     *,
     add: bool,
@@ -57,8 +60,10 @@ def store(
     feed: str = DEFAULT_FEED,
     once_key: str | None = None,
     order_id: int | None = None,
+    corrects: int | None = None,
 ) -> ImportResult:
-    """Within the caller's transaction. Receipts fill the order `order_id`."""
+    """Receipts fill the order `order_id`, and change the receipt line that one `corrects`."""
+    connection, site = action.connection, action.site
     digest = hashlib.sha256(repr((list(facts), feed, add)).encode()).hexdigest()
     today = site.today()
     facts = [_checked(fact, today) for fact in facts]
@@ -83,7 +88,7 @@ def store(
     codes, locations = [fact.item for fact in facts], [fact.location for fact in facts]
     ids = items.ensure(connection, codes, locations, [None] * len(facts))
     rows = [
-        Document(fact.kind, id_, day, fact.quantity, fact.note, order_id)
+        Document(fact.kind, id_, day, fact.quantity, fact.note, order_id, corrects=corrects)
         for fact, day, id_ in zip(facts, days, ids, strict=True)
     ]
     writer.describe(rows, typed=True)
@@ -98,10 +103,33 @@ def store(
     sale_days = [day for _, day in sales] or days
     places = {match_key(fact.location) for fact, _ in sales}
     record = writer.finish(places, (min(sale_days), max(sale_days)))
+    _tell(action, record, facts, ids)
     new = dict.fromkeys(code for code, id_ in zip(codes, ids, strict=True) if id_ > known_before)
     notices = (*(f"{code} is a new item." for code in new), *writer.notices)
     report = ImportReport(origin, kinds, len(facts))
     return ImportResult(record, report, distinct, writer.unchanged, True, notices)
+
+
+def _tell(
+    action: Action, record: Import, facts: Sequence[NewFact], ids: Sequence[int]
+) -> None:
+    """Tells the action what it has done and touched."""
+    today, said = action.site.today(), defaultdict[int, list[str]](list)
+    for fact, id_ in zip(facts, ids, strict=True):
+        when = f" on {fact.date}" if fact.date and fact.date != today else ""
+        said[id_].append(fact.kind.traits.typed.format(exact(fact.quantity)) + when)
+    details = {id_: listed(parts) for id_, parts in said.items()}
+    what = f"{record.kind.replace('_', ' ').replace(',', ', ')} of {plural(len(said), 'item')}"
+    if len(said) == 1:
+        what, details = f"{at(facts[0].item, facts[0].location)}: {details[ids[0]]}", {ids[0]: ""}
+    action.entry_id = record.id
+    action.did(what if len(said) == 1 else f"Recorded {what}", details)
+    kinds = {fact.kind for fact in facts}
+    if Kind.SALES in kinds:  # which also say that every other item sold nothing on those days
+        reviews.outdate(action.connection)
+    action.touched.item_ids.update(i for f, i in zip(facts, ids, strict=True) if f.kind is not Kind.SALES)
+    action.touched.orders |= Kind.ORDERS in kinds
+    action.touched.day = record.last_day or today
 
 
 def _checked(fact: NewFact, today: date) -> NewFact:

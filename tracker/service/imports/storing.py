@@ -1,5 +1,10 @@
 """Puts a reading into the ledger, inside its caller's transaction."""
 
+from collections.abc import Mapping
+from tracker.records import Import
+from tracker.service.imports import sheets
+from tracker.store import history
+from tracker.store.state import reviews
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -25,6 +30,7 @@ from tracker.store.ledger.totals import TotalsWriter
 from tracker.store.orders.placing import Document
 
 _FACTS_SHOWN = 8
+_MOST_IN_ITEMS_HISTORIES = 500
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,11 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
         once_key=prepared.once_key,
     )
     notices = [*_describe_items(connection, intake.id, reading, ids)]
-    _write_facts(site, intake, prepared, ids)
+    apart = sheets.Placing({})
+    if match_key(prepared.feed) == DEFAULT_FEED and not prepared.adds:
+        apart = sheets.place(connection, prepared.name, reading, ids)
+    notices += apart.notices
+    _write_facts(site, intake, prepared, ids, apart.feeds)
     if superseded:
         spans.clear(intake.writers[Kind.SALES], superseded)
         notices.append(f"It replaces the sales of the same days from {_imports(superseded)}.")
@@ -107,14 +117,17 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
     elif record.facts and record.facts == intake.unchanged:
         notices.append("Nothing in it is new: all of its totals were stored already.")
     warning = " ".join(warnings) or None
-    notes.add(connection, record.id, channel=reading.channel, is_span=is_span, warning=warning)
+    kept = {"channel": reading.channel, "headers": sheets.headers_of(reading)}
+    notes.add(connection, record.id, **kept, is_span=is_span, warning=warning)
     if reading.answers:
         layouts.remember(connection, record.id, reading.answers.signature, reading.answers.flags)
-    distinct = reading.facts["item"].n_unique()
+    named = ids.gather(reading.facts["item"].unique())
+    _enter_in_history(connection, record, named)
+    reviews.outdate(connection)
     return ImportResult(
         record,
         understanding,
-        distinct,
+        len(named),
         intake.unchanged,
         stored=True,
         notices=(*intake.notices, *notices),
@@ -122,6 +135,16 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
         first_facts=prepared.first_facts(),
         remembered=reading.answers.flags if reading.answers else (),
     )
+
+
+def _enter_in_history(connection: Connection, record: Import, item_ids: pl.Series) -> None:
+    """Sales and whole snapshots would drown all else in an item's own history."""
+    kinds = record.kind.replace("_", " ").replace(",", ", ")
+    days = " to ".join(str(day) for day in dict.fromkeys((record.first_day, record.last_day)) if day)
+    held = ", ".join(filter(None, (f"{kinds} of {plural(len(item_ids), 'item')}", days)))
+    history.describe(connection, record.id, f"Imported {record.file}: {held}")
+    if record.kind != Kind.SALES and len(item_ids) <= _MOST_IN_ITEMS_HISTORIES:
+        history.list_under(connection, record.id, dict.fromkeys(item_ids, ""))
 
 
 def _with_feed_settled(
@@ -187,8 +210,9 @@ def _describe_items(
 
 
 def _write_facts(
-    site: Site, intake: ImportWriter, prepared: PreparedImport, ids: pl.Series
+    site: Site, intake: ImportWriter, prepared: PreparedImport, ids: pl.Series, apart: Mapping[sheets.Key, str]
 ) -> None:
+    """`apart` names the feeds of the adjustments that do not go to the import's own."""
     facts, documents, done = prepared.reading.facts, prepared.reading.documents, 0
     documents = documents.with_columns(item=ids.gather(documents["item"]))
     intake.describe([Document(Kind(kind), *rest) for kind, *rest in documents.iter_rows()])
@@ -196,6 +220,13 @@ def _write_facts(
         writer = intake.writers[kind]
         writer.keep_unchanged = not prepared.mirrors
         rows = rows.with_columns(item=ids.gather(rows["item"])).sort("item")
+        if apart and kind is Kind.ADJUSTMENTS:
+            feeds = [apart.get((day, id_)) for id_ in rows["item"]]
+            for feed, id_, quantity in zip(feeds, rows["item"], rows["quantity"], strict=True):
+                if feed:
+                    intake.writer_beside(feed, kind).write(day, [id_], [quantity])
+            if (rows := rows.filter(pl.Series([not feed for feed in feeds]))).is_empty():
+                continue
         since = rows["since"].to_list() if rows["since"].count() else None
         writer.write(day, rows["item"].to_list(), rows["quantity"].to_list(), since)
         done += len(rows)

@@ -1,5 +1,7 @@
 """The units that an item comes in beside its own, and its barcode."""
 
+from tracker.core.format import exact
+from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 
 from tracker.core.limits import LARGEST_QUANTITY
@@ -43,7 +45,8 @@ def set_factor(site: Site, item: str, unit: str, factor: float, of: str | None) 
     item, unit = check_text(item, "The item's code"), check_text(unit, "The unit")
     if not 1 / LARGEST_QUANTITY < factor < LARGEST_QUANTITY:
         raise InputError(f"{item}: a {unit} cannot hold {factor:g}. Give a number above 0.")
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         own = units_of(connection, [match_key(item)]).get(match_key(item))
         of = check_text(of or (own.unit if own else "piece"), "The other unit")
         if unit_key(of) == unit_key(unit):
@@ -51,13 +54,15 @@ def set_factor(site: Site, item: str, unit: str, factor: float, of: str | None) 
         if own and not (own.factor(of) or own.factor(unit)):
             raise InputError(f"{item} is kept in {own.unit}. Give the factor with --of {own.unit}.")
         given = UnitFactor(item, unit, factor, of)
+        _will_write(action, item, f"one {unit} holds {exact(factor)} {of}")
         units.set_factor(connection, given)
     return given
 
 
 def forget(site: Site, item: str, unit: str) -> None:
-    with site.database.writing() as connection:
-        if not units.forget(connection, item, unit):
+    with acting(site) as action:
+        _will_write(action, item, f"no longer comes in {unit}")
+        if not units.forget(action.connection, item, unit):
             raise NotFoundError(f'{item} has no factor for "{unit}". `tracker units` lists them.')
 
 
@@ -67,3 +72,9 @@ def code_for(site: Site, scanned: str) -> str:
         if any(items.listing(connection, scanned, None)):
             return scanned
         return barcodes.codes_of(connection, [scanned.strip()]).get(scanned.strip(), scanned)
+
+
+def _will_write(action: Action, item: str, what: str) -> None:
+    action.will_write("unit_factors", code_key=[match_key(item)])
+    ids = items.ids_by_key(action.connection, [match_key(item)]).values()
+    action.did(f"{item}: {what}", dict.fromkeys(ids, ""))

@@ -1,5 +1,6 @@
 """The steps that every way of adding facts shares."""
 
+from tracker.store import history
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
@@ -25,7 +26,7 @@ _NAMED = 5
 
 
 class ImportWriter:
-    """One import, inside its caller's transaction."""
+    """One import, inside its caller's transaction. The caller words its entry in the history."""
 
     def __init__(
         self,
@@ -44,8 +45,10 @@ class ImportWriter:
     ) -> None:
         self._connection, self._site, self._days = connection, site, days
         self._report: list[Document] = []
-        self.id = imports.add(
+        self.id = history.add(connection, site.now(), file)
+        imports.add(
             connection,
+            id=self.id,
             imported_at=site.now(),
             file=file,
             feed=check_text(feed, "The feed's name"),
@@ -66,10 +69,22 @@ class ImportWriter:
             )
             for kind in kinds
         }
+        self._beside: dict[tuple[str, Kind], TotalsWriter] = {}
+
+    def writer_beside(self, feed: str, kind: Kind) -> TotalsWriter:
+        """For totals that go to another feed than the import's own."""
+        if (feed, kind) not in self._beside:
+            feed_id = imports.feed_id(self._connection, feed, kind)
+            self._beside[feed, kind] = TotalsWriter(self._connection, self.id, feed_id, adds=False)
+        return self._beside[feed, kind]
+
+    @property
+    def _all_writers(self) -> list[TotalsWriter]:
+        return [*self.writers.values(), *self._beside.values()]
 
     @property
     def unchanged(self) -> int:
-        return sum(writer.unchanged for writer in self.writers.values())
+        return sum(writer.unchanged for writer in self._all_writers)
 
     @property
     def notices(self) -> list[str]:
@@ -102,7 +117,7 @@ class ImportWriter:
     ) -> Import:
         """Sales cover these locations and days: by default the feed's and the import's."""
         days = sales_days or self._days
-        connection, writers = self._connection, self.writers.values()
+        connection, writers = self._connection, self._all_writers
         for writer in writers:
             writer.finish()
         if days and (sales := self.writers.get(Kind.SALES)):
@@ -110,11 +125,10 @@ class ImportWriter:
             imports.cover(connection, self.id, sales.feed_id, places, *days)
         if self._days and (ordered := self.writers.get(Kind.ORDERS)):
             placing.follow_facts(connection, ordered.feed_id, *self._days, ordered.adds * self.id)
-            fix_lead_times(connection, self._site, self.id, stated_too=False)
+            fix_lead_times(connection, self._site, self.id, placed=False)
         if self._days and (report := self.writers.get(Kind.OPEN_ORDERS)):
             placing.take_report(connection, self.id, report.feed_id, self._days[1], self._report)
         links.pass_on_news(connection)
-        reviews.outdate(connection)
         return imports.change(
             connection,
             self.id,
@@ -129,32 +143,3 @@ def listing(site: Site, newest: int | None = None) -> list[Import]:
     return [replace(record, imported_at=record.imported_at.astimezone(zone)) for record in found]
 
 
-def take_back(site: Site, import_id: int) -> Import:
-    with site.database.writing() as connection:
-        record = imports.get(connection, import_id)
-        if record is None:
-            raise NotFoundError(f"There is no import {import_id}. `tracker imports` lists them.")
-        if record.undone:
-            raise InputError(
-                f"Import {import_id} is already undone. To bring it back, import the file again."
-            )
-        if record.first_day and record.last_day:
-            receipts.take_back(connection, import_id)
-            undo.take_back(connection, import_id, record.first_day, record.last_day)
-        imports.uncover(connection, import_id)
-        links.pass_on_news(connection)
-        reviews.outdate(connection)
-        record = imports.change(connection, import_id, undone=True)
-        _follow_in_orders(connection, record)
-        return record
-
-
-def _follow_in_orders(connection: Connection, undone: Import) -> None:
-    kinds = undone.kind.split(",")
-    if Kind.ORDERS in kinds and undone.first_day and undone.last_day:
-        feed_id = imports.feed_id(connection, undone.feed, Kind.ORDERS)
-        placing.follow_facts(connection, feed_id, undone.first_day, undone.last_day)
-    if Kind.OPEN_ORDERS in kinds:
-        placing.follow_reports(
-            connection, imports.feed_id(connection, undone.feed, Kind.OPEN_ORDERS)
-        )

@@ -13,7 +13,7 @@ from tracker.store.database import Connection
 
 
 class Codes:
-    """Refuses recipes that go round in a circle."""
+    """All merges and recipes. Refuses either if they go round in a circle."""
 
     def __init__(self, merges: Sequence[Merge], recipes: Sequence[RecipeLine]) -> None:
         self._successors = {match_key(merge.old): merge.new for merge in merges}
@@ -25,6 +25,8 @@ class Codes:
             )
             for code in pair
         }
+        for merge in merges:
+            self.current(merge.old)
         self._direct = self._recipes(recipes)
         self._nested: dict[str, dict[str, float]] = {}
         try:
@@ -42,9 +44,11 @@ class Codes:
 
     def current(self, code: str) -> str:
         """The key of the code that it goes by after all merges."""
-        while (key := match_key(code)) in self._successors:
+        for _ in range(len(self._successors) + 1):
+            if (key := match_key(code)) not in self._successors:
+                return key
             code = self._successors[key]
-        return key
+        raise InputError(f"That makes a circle of merges through {code}. Part one of them first.")
 
     def components(self, key: str) -> dict[str, float]:
         """How much of each goes into one of an item, also by way of other recipes."""

@@ -5,6 +5,8 @@ till does. Kept apart, the sales would never come off the stock. So facts withou
 those with one, wherever only one reading is possible.
 """
 
+from collections.abc import Collection
+from tracker.store.state import pending
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date
@@ -40,11 +42,17 @@ class _Place:
         self.first_days[kind] = min(day, self.first_days.get(kind, day))
 
 
-def link(connection: Connection, default_location: str) -> None:
-    """Stores the links, and has the items that a change touches replayed."""
+def link(
+    connection: Connection, default_location: str, around: Collection[str] | None = None
+) -> set[int]:
+    """Stores the links of all codes, or of those `around` and all that hang together with them.
+
+    Returns the items that a change touches, and has those replayed whose facts it changes.
+    """
+    known, scope = _codes_around(connection, around)
     pairs = [
         (place, homes[0] if len(homes) == 1 else place)
-        for place, homes in _homes(connection, match_key(default_location))
+        for place, homes in _homes(_places(connection, known, scope), match_key(default_location))
     ]
     codes, locations = [home.code for _, home in pairs], [home.location for _, home in pairs]
     wholes = items.ensure(connection, codes, locations, [None] * len(pairs)) if pairs else []
@@ -54,21 +62,34 @@ def link(connection: Connection, default_location: str) -> None:
         joined |= dict.fromkeys(place.ids - {whole}, whole)
         for source, factor in place.uses.items():
             uses[whole, source] += factor
-    links.save_joins(connection, joined)
-    links.save_uses(connection, uses)
+    moved = links.save_joins(connection, joined, scope)
+    components, sources = links.save_uses(connection, uses, scope)
+    pending.replay(connection, sorted(moved | components))
     links.pass_on_news(connection)
+    return moved | components | sources
 
 
-def unclear(connection: Connection, default_location: str) -> list[date]:
+def unclear(
+    connection: Connection, default_location: str, around: Collection[str] | None = None
+) -> list[date]:
     """The first day of each code whose facts without a location could be about several."""
-    found = [] if default_location else _homes(connection, "")
+    found = [] if default_location else _homes(_places(connection, *_codes_around(connection, around)), "")
     return [min(place.first_days.values()) for place, homes in found if len(homes) > 1]
 
 
-def _homes(connection: Connection, default: str) -> list[tuple[_Place, list[_Place]]]:
+def _codes_around(connection: Connection, around: links.Scope) -> tuple[Codes, links.Scope]:
+    """Merges and recipes are taken all together, if any of these codes has a part in them."""
+    known = Codes.load(connection)
+    if around is None:
+        return known, None
+    known = Codes([], []) if known.spellings.keys().isdisjoint(around) else known
+    return known, {*around, *known.spellings}
+
+
+def _homes(by_code: dict[str, dict[str, _Place]], default: str) -> list[tuple[_Place, list[_Place]]]:
     """Each place, with those that it could be part of. None, if it stands alone."""
     found = []
-    for places in _places(connection).values():
+    for places in by_code.values():
         for location, place in places.items():
             others = [other for other in places.values() if other is not place]
             if not location:
@@ -91,16 +112,15 @@ def _named_homes(unnamed: _Place, named: list[_Place]) -> list[_Place]:
     return counted if unnamed.has_demand != any(place.has_demand for place in named) else []
 
 
-def _places(connection: Connection) -> dict[str, dict[str, _Place]]:
+def _places(connection: Connection, codes: Codes, scope: links.Scope) -> dict[str, dict[str, _Place]]:
     """By the keys of the code and of the location."""
-    codes = Codes.load(connection)
     found: dict[str, dict[str, _Place]] = defaultdict(dict)
 
     def place_of(key: str, fact: links.FirstFact) -> _Place:
         new = _Place(codes.spellings.get(key, fact.code), fact.location)
         return found[key].setdefault(match_key(fact.location), new)
 
-    for fact in links.first_facts(connection, codes.spellings):
+    for fact in links.first_facts(connection, codes.spellings, scope):
         place = place_of(key := codes.current(fact.code), fact)
         place.ids.add(fact.item_id)
         place.note(fact.kind, fact.day)

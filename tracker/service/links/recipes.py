@@ -1,5 +1,7 @@
 """Recipes and bundles: what selling one item takes of others."""
 
+from tracker.core.format import exact, listed, plural
+from tracker.service.actions.action import Action, acting
 from collections.abc import Mapping
 
 from tracker.core.limits import LARGEST_QUANTITY
@@ -29,9 +31,10 @@ def change(site: Site, item: str, components: Mapping[str, float]) -> SavedRecip
     """Leaves the item's other components as they are. A quantity of 0 takes one out."""
     new = [_checked(item, component, quantity, item) for component, quantity in components.items()]
     named = {_key(line) for line in new}
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         kept = [line for line in links.recipe_lines(connection) if _key(line) not in named]
-        return _save(connection, kept, new)
+        return _save(action, kept, new)
 
 
 def import_sheet(site: Site, upload: Upload, options: ImportOptions) -> SavedRecipes:
@@ -52,7 +55,8 @@ def import_sheet(site: Site, upload: Upload, options: ImportOptions) -> SavedRec
         "unit": ingest.Field(),
     }
     rows = ingest.read_records(upload.content, context_for(site, upload.name, options), fields)
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        connection = action.connection
         new: dict[tuple[str, str], RecipeLine] = {}
         for row in rows.iter_rows(named=True):
             quantity = row["quantity"] * _factor(
@@ -65,7 +69,7 @@ def import_sheet(site: Site, upload: Upload, options: ImportOptions) -> SavedRec
                 )
         named = {item for item, _ in new}
         kept = [line for line in links.recipe_lines(connection) if _key(line)[0] not in named]
-        return _save(connection, kept, list(new.values()))
+        return _save(action, kept, list(new.values()))
 
 
 def _factor(connection: Connection, component: str, unit: str | None, where: str) -> float:
@@ -92,11 +96,17 @@ def _key(line: RecipeLine) -> tuple[str, str]:
     return match_key(line.item), match_key(line.component)
 
 
-def _save(connection: Connection, kept: list[RecipeLine], new: list[RecipeLine]) -> SavedRecipes:
-    new = [line for line in new if line.quantity]
-    Codes(links.merged(connection), kept + new)
+def _save(action: Action, kept: list[RecipeLine], given: list[RecipeLine]) -> SavedRecipes:
+    connection, new = action.connection, [line for line in given if line.quantity]
+    made = {match_key(line.item): line.item for line in given}
+    action.will_write("recipes", item_key=made)
     links.save_recipes(connection, kept + new)
-    reviews.outdate(connection)
+    parts = [f"{exact(x.quantity)} of {x.component}" if x.quantity else f"no {x.component}" for x in given]
+    what = f"Changed the recipes of {plural(len(made), 'item')}"
+    if len(made) == 1:
+        what = f"{given[0].item}: its recipe takes {listed(parts)}"
+    concerned = items.ids_by_key(connection, [*made, *(match_key(x.component) for x in given)])
+    action.did(what, dict.fromkeys(concerned.values(), ""))
     codes = {match_key(code): code for line in new for code in (line.item, line.component)}
-    known = {key for key, _ in items.ids_by_key(connection, list(codes))}
+    known = {key for key, _ in concerned}
     return SavedRecipes(new, [code for key, code in codes.items() if key not in known])

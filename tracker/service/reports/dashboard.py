@@ -1,5 +1,10 @@
 """What the dashboard lists. SQL picks a page, and only its rows are forecast or worded."""
 
+from tracker.model.plan.plans import Plans
+from tracker.service.review.run import planned_view
+from tracker.service.stock.lines import as_lines
+from tracker.store.orders.suppliers import names
+from tracker.store.state import plans
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -35,7 +40,8 @@ class ItemRow:
 @dataclass(frozen=True)
 class OrderPage:
     lines: list[OrderLine]
-    suppliers: dict[str, int]  # lines on all pages, whatever the supplier asked for
+    listed: int  # lines on all pages
+    suppliers: dict[str, int]  # the same for each, whatever the supplier asked for
     shortfalls: list[Shortfall]
     placed_today: dict[int, str]  # the supplier of each order
     newest_line: int  # of all orders, by which a later one can be told
@@ -77,27 +83,29 @@ def look_up(site: Site, text: str, location: str | None, limit: int) -> tuple[li
 
 
 def order_page(site: Site, supplier: str | None, rows: range, *, now: bool = False) -> OrderPage:
-    """The last review has noted which items are on the list, so only one page is worked out."""
-    with open_view(site) as view:
-        connection = view.connection
-        suppliers, lines = ranking.suppliers(connection), []
-        chosen = {name: count for name, count in suppliers.items() if supplier in (None, name)}
-        if now and supplier is not None:
-            lines = reorder.order_list(view, item_ids(connection, [match_key(supplier)]), now=True)
-            suppliers[supplier] = len(lines)
-        elif parts := dict(_split(rows, chosen)):
-            start = next(iter(parts.values())).start
-            within = range(start, start + sum(map(len, parts.values())))
-            lines = reorder.order_list(view, ranking.to_order(connection, list(parts), within))
+    """Some rows of the order list, of one supplier or of all."""
+    with planned_view(site) as view:
+        connection, wanted = view.connection, supplier and match_key(supplier)
+        counts = plans.lines_by_supplier(connection)
+        if now and wanted is not None:
+            lines = reorder.order_list(view, item_ids(connection, [wanted]), now=True)
+            counts[wanted] = len(lines)
+        else:
+            parts = _split(rows, {key: n for key, n in counts.items() if wanted in (None, key)})
+            found = (plans.page_to_order(connection, *part) for part in parts)
+            lines = as_lines(view, Plans.concatenate([plans.none(), *found]))
+        name_of = names(connection)
+        suppliers = {name_of.get(key, key): count for key, count in counts.items()}
         shown = Counter(line.supplier for line in lines)
         whole = [line for line in lines if shown[line.supplier] == suppliers.get(line.supplier)]
         shortfalls, placed = reorder.shortfalls(view, whole), placed_on(connection, site.today())
-        return OrderPage(lines, suppliers, shortfalls, placed, newest_line(connection))
+        listed = sum(counts.values()) if wanted is None else counts.get(wanted, 0)
+        return OrderPage(lines, listed, suppliers, shortfalls, placed, newest_line(connection))
 
 
 def order_lines(site: Site, wanted: Iterable[tuple[str, str]]) -> list[OrderLine]:
     """The line of each code and location, whether or not it needs ordering."""
-    with open_view(site) as view:
+    with planned_view(site) as view:
         ids = [view.select(item, location)[0] for item, location in wanted]
         lines = reorder.order_list(view, ids, everything=True)
         by_code = {(line.item, line.location): line for line in lines}

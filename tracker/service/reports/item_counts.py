@@ -1,5 +1,6 @@
 """How many items there are. Counting reads them all, so the answer is kept until one changes."""
 
+from tracker.store import history
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
@@ -25,7 +26,8 @@ def _counted(site: Site, connection: Connection, count: Callable[[Connection], _
     last = reviews.latest(connection)
     if last is None or last.outdated:
         return count(connection)
-    stamp, kept = (last.id, items.highest_id(connection)), _kept.setdefault(site.database, {})
+    stamp = last.id, items.highest_id(connection), history.extent(connection)
+    kept = _kept.setdefault(site.database, {})
     then, answer = kept.get(count, (None, None))
     if then != stamp:
         answer = count(connection)

@@ -1,5 +1,6 @@
 """All that is known about one item, from one consistent view of the store."""
 
+from tracker.service.review.run import planned_view
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from tracker.service.alerts.actions import described
 from tracker.service.reports import explain, status
 from tracker.service.site import Site
 from tracker.service.state.view import StoreView, open_view
-from tracker.service.stock import orders, reorder, why
+from tracker.service.stock import order_lines, reorder, why
 from tracker.store import alerts, items
 from tracker.store.orders import listing
 
@@ -44,7 +45,7 @@ class ItemDetail:
 
 
 def item_detail(site: Site, item: str, location: str, horizon: int, interval: float) -> ItemDetail:
-    with open_view(site) as view:
+    with planned_view(site) as view:
         connection, ids = view.connection, view.select(item, location)
         forecasts = status.forecasts(view, ids, horizon, interval)
         own_alerts = alerts.is_real, alerts.about_items(connection, ids)
@@ -57,7 +58,7 @@ def item_detail(site: Site, item: str, location: str, horizon: int, interval: fl
             order=reason.line,
             reasons=why.steps(reason, site.today()),
             on_order=[
-                line for _, line in orders.described(connection, site, *own_orders) if line.open
+                line for _, line in order_lines.described(view, *own_orders) if line.open
             ],
             updates=explain.updates(view, ids),
             forecasts=forecasts,

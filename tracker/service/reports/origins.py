@@ -19,7 +19,8 @@ def of_demand(view: StoreView, item: ItemBatch, after: Ints, until: Ints) -> lis
     users = item.users
     if not len(users):
         return [""] * len(after)
-    used = item.used_by_recipes(view.connection, np.array([LONG_AGO]), view.last_import)
+    [(_, last_import)] = view.reaches(item.heads.id.tolist())
+    used = item.used_by_recipes(view.connection, np.array([LONG_AGO]), last_import)
     codes = [each.item for each in items.described(view.connection, users.id.tolist())]
     found = []
     for start, end in zip(after, until, strict=True):

@@ -1,5 +1,7 @@
 """Listings a page at a time. A cursor names the last row seen, so new rows shift nothing."""
 
+from tracker.records import HistoryEntry
+from tracker.service.actions.history import past_actions
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ from tracker.service.alerts.actions import described
 from tracker.service.reports import status
 from tracker.service.site import Site
 from tracker.service.state.view import open_view
-from tracker.service.stock import orders
+from tracker.service.stock.order_lines import described as lines_described
 from tracker.store import alerts, items
 from tracker.store.ledger.facts import FactKey
 from tracker.store.orders import listing as order_lines
@@ -100,11 +102,18 @@ def of_imports(
     return Page(found[:limit], _cursor([record.id for record in found], limit))
 
 
+def of_history(
+    site: Site, item: str | None, location: str | None, cursor: str | None, limit: int
+) -> Page[HistoryEntry]:
+    found = past_actions(site, item, location, before=_id_in(cursor), newest=limit + 1)
+    return Page(found[:limit], _cursor([entry.id for entry in found], limit))
+
+
 def of_orders(site: Site, cursor: str | None, limit: int, *, history: bool) -> Page[Order]:
     """The limit counts orders, whose lines are never split between pages. Newest first."""
     which = [order_lines.before(_id_in(cursor)), *([] if history else [order_lines.may_be_open])]
-    with site.database.reading() as connection:
-        found = [line for _, line in orders.described(connection, site, *which, most=limit + 1)]
+    with open_view(site) as view:
+        found = [line for _, line in lines_described(view, *which, most=limit + 1)]
     ids = sorted({line.id for line in found}, reverse=True)
     shown = [line for line in found if line.id in ids[:limit] and (history or line.open)]
     return Page(sorted(shown, key=lambda line: -line.id), _cursor(ids, limit))

@@ -17,8 +17,8 @@ from tracker.records import Supplier
 from tracker.records.simulation import CoverOption, ServiceOption, Simulation
 from tracker.service.site import Site
 from tracker.service.state.view import StoreView, open_view
-from tracker.service.stock import suppliers as supplier_terms
-from tracker.service.stock.terms import lead_times, of_suppliers
+from tracker.service.terms.deliveries import with_learned
+from tracker.service.terms.lead_times import lead_times, of_suppliers
 from tracker.store.state.terms import own_terms
 
 SERVICE_LEVELS = (0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
@@ -101,7 +101,7 @@ def _prepare(view: StoreView, ids: Sequence[int]) -> model.Simulation:
 def _terms(view: StoreView, ids: Ints) -> model.Terms:
     """Today's terms. A supplier's order days are taken as evenly spaced."""
     site, own = view.config.settings.stock, own_terms(view.connection, ids)
-    suppliers = supplier_terms.with_learned(view.connection, view.cutoff.as_of)
+    suppliers = with_learned(view.connection, view.cutoff.as_of)
     calendar = view.config.calendar
     every = np.full(len(ids), site.order_every_days or calendar.shift(view.as_of, 1) - view.as_of)
     stated: list[Floats] = [

@@ -1,5 +1,7 @@
 """The lines of the Today page, grouped and worded as the mail's are."""
 
+from tracker.service.alerts.reach import gaps_in_routes
+from tracker.service.review.run import follow_settings
 from dataclasses import dataclass
 
 from tracker.core.alert_kinds import AlertKind
@@ -30,10 +32,12 @@ class Today:
     counts: dict[AlertKind, int]  # of alerts, whatever the kind asked for
     others: int  # open alerts on the other side of being set aside
     is_whole: bool  # or some are only in their kind's own list
+    unheard: str | None  # what is wrong with the routes of the mail
 
 
 def lines_of_today(site: Site, rows: range, kind: AlertKind | None, *, set_aside: bool) -> Today:
     """What is still to be seen to, or what is set aside. One kind is listed alert by alert."""
+    follow_settings(site)
     day, settings = site.today(), site.settings
     which, rest = alerts.active(day), ranking.set_aside(day)
     if set_aside:
@@ -55,4 +59,5 @@ def lines_of_today(site: Site, rows: range, kind: AlertKind | None, *, set_aside
         narrator = Narrator(settings.period, day, settings.currency, reader.backgrounds)
         lines = [Line(story, *narrator.line(story), page_of(story)) for story in stories]
         is_whole = bool(kind) or len(ids) == sum(counts.values())
-        return Today(lines, total, counts, alerts.count(connection, rest), is_whole)
+        others, unheard = alerts.count(connection, rest), gaps_in_routes(connection, site)
+        return Today(lines, total, counts, others, is_whole, unheard)

@@ -1,5 +1,7 @@
 """Whether a review is due, and why."""
 
+from typing import Any
+from tracker.store.state.reviews import ReviewRow
 from datetime import date
 
 from tracker.core.enums import Period
@@ -24,6 +26,30 @@ def changed_settings(connection: Connection, settings: Settings) -> list[str]:
 
     last = reviews.latest(connection)
     return ModelConfig(settings).changes_from(last.basis) if last else []
+
+
+def stock_basis(settings: Settings) -> dict[str, Any]:
+    """The settings that the stock books and the plans depend on, beside those of the states."""
+    names = "lead_time_days", "backorders", "default_location", "service_level", "order_every_days"
+    return {f"stock.{name}": getattr(settings.stock, name) for name in names}
+
+
+def stock_changes(settings: Settings, last: ReviewRow) -> list[str]:
+    """Those of them that a review did not share."""
+    now = stock_basis(settings)
+    return [name for name in now if name not in last.basis or last.basis[name] != now[name]]
+
+
+def plans_lag(site: Site) -> date | None:
+    """The day of the last review, if settings of stock are all that it did not share.
+
+    Other settings make a rebuild, which is for the user or the daemon to ask for.
+    """
+    with site.database.reading() as connection:
+        last = reviews.latest(connection)
+        if last and stock_changes(site.settings, last):
+            return None if changed_settings(connection, site.settings) else last.as_of
+    return None
 
 
 def is_outdated(connection: Connection, settings: Settings) -> bool:

@@ -57,8 +57,8 @@ class Ranges:
     def _store(self, connection: Connection, update: RangeUpdate) -> int:
         """Returns how many ranges are left."""
         update.writes.make(connection)
-        self.updated += update.updated
-        self.replayed += update.replayed
+        self.updated += len(update.done.updated)
+        self.replayed += len(update.done.replayed)
         return len(reviews.ranges_left(connection))
 
     def _show_progress(self, left: int) -> None:

@@ -75,12 +75,15 @@ def of_items(
     """
     ids, resumed_at = part.heads.id.tolist(), inputs.origin.last_update
     row_of = dict(compress(zip(ids, count()), (~part.heads.retired).tolist()))
-    stored = []
+    stored, foreseen = [], []
     standing: dict[AlertKind, list[tuple[int, Episode]]] = defaultdict(list)
     after = known_date(int(resumed_at.min()))
     for alert in alerts.of_items(connection, model.ALERT_KINDS, list(row_of), after):
         row, (opened, resolved) = row_of[alert.subject.item_id or 0], alert.episode[:2]
         kind = AlertKind(alert.subject.kind)
+        if alert.rests_on_a_plan:
+            foreseen.append(alert)
+            continue
         if resolved and day_number(resolved) <= resumed_at[row]:
             continue
         stored.append(alert)
@@ -93,6 +96,9 @@ def of_items(
         for row, episode in unpack(of_kind[of_kind.resolved > resumed_at[of_kind.item]])
         if ids[row] in row_of
     ]
+    # A plan's early warning makes way once the books raise the same alert.
+    raised = {subject for subject, episode in found if not episode.resolved} if foreseen else ()
+    stored += (alert for alert in foreseen if alert.subject in raised)
     as_stored = {
         (alert.subject, alert.episode): alert.id for alert in stored if not alert.withdrawn
     }

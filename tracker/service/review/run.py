@@ -5,6 +5,16 @@ state and alerts together. Whoever finds the list empty turns the unsent alerts 
 and marks them told, again in one transaction.
 """
 
+from tracker.service.alerts.reach import gaps_in_routes
+from tracker.service.review.due import plans_lag
+from collections.abc import Iterator
+from contextlib import contextmanager
+from tracker.service.state.view import open_view
+from contextlib import suppress
+from tracker.service.plan import renewing
+from tracker.service.review.due import changed_settings, stock_basis, stock_changes
+from tracker.settings import Settings
+from tracker.store.state import reworked
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -14,7 +24,7 @@ from tracker.errors import InputError
 from tracker.results import ReviewResult
 from tracker.service.alerts import digest
 from tracker.service.links import linking, renames
-from tracker.service.review import feed_alerts, stock_alerts, update_range, workload
+from tracker.service.review import feed_alerts, update_range, workload
 from tracker.service.review.due import data_ends, refuse_totals_too_long
 from tracker.service.review.ranges import Ranges
 from tracker.service.site import Site
@@ -42,7 +52,7 @@ class _Outset:
     last: ReviewRow | None
     rebuild: bool
     notices: tuple[str, ...]
-    stock_changed: bool
+    has_news: bool  # a setting of stock has changed, or items have been reworked
 
     @property
     def looks_back(self) -> bool:
@@ -52,7 +62,7 @@ class _Outset:
     def repeats_last(self) -> bool:
         last = self.last
         same_days = last is not None and (last.as_of, last.sales_until) == self.cutoff
-        return same_days and not (self.rebuild or self.stock_changed or (last and last.outdated))
+        return same_days and not (self.rebuild or self.has_news or (last and last.outdated))
 
     @property
     def under_way(self) -> ReviewRow | None:
@@ -80,9 +90,24 @@ def review(site: Site, as_of: AsOf, *, rebuild: bool, mail: bool) -> ReviewResul
             view = StoreView.of(connection, site, config)
             queued = _finish(view, current, cores, mail=mail and not outset.looks_back)
             open_alerts = alerts.count(connection, alerts.is_open)
-    return ReviewResult(
-        current.as_of, ranges.updated, ranges.replayed, open_alerts, queued, outset.notices
-    )
+            unheard = gaps_in_routes(connection, site) if mail else None
+    notices = (*outset.notices, unheard) if unheard else outset.notices
+    return ReviewResult(current.as_of, ranges.updated, ranges.replayed, open_alerts, queued, notices)
+
+
+def follow_settings(site: Site) -> None:
+    """Reviews the same day again, if the plans were drawn up under other settings of stock."""
+    if as_of := plans_lag(site):
+        with suppress(InputError):  # the next review that is asked for says why
+            review(site, as_of, rebuild=False, mail=False)
+
+
+@contextmanager
+def planned_view(site: Site) -> Iterator[StoreView]:
+    """A view in which the plans are those of today's settings."""
+    follow_settings(site)
+    with open_view(site) as view:
+        yield view
 
 
 def _size_up(
@@ -101,9 +126,10 @@ def _size_up(
             notices.append(f"The state was rebuilt, because {' and '.join(changed)} changed.")
         went_back = cutoff.as_of < last.as_of or cutoff.sales_until < last.sales_until
         rebuild = rebuild or went_back or bool(changed)
-    return _Outset(
-        cutoff, last, rebuild, tuple(notices), bool(_stock_changes(site.settings.stock, last))
+    has_news = last and (
+        stock_changes(site.settings, last) or reworked.any_after(connection, last.id)
     )
+    return _Outset(cutoff, last, rebuild, tuple(notices), bool(has_news))
 
 
 def _cutoff(connection: Connection, site: Site, as_of: AsOf, notices: list[str]) -> Cutoff:
@@ -127,7 +153,8 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
     cutoff, last = outset.cutoff, outset.last
     if outset.rebuild:
         pending.replay_all(connection)
-    _follow_stock_settings(connection, site.settings.stock, last)
+    pending.replay(connection, reworked.beyond(connection, *cutoff))
+    _follow_stock_settings(connection, site.settings, last)
     work = workload.workload_of(
         connection, config.calendar, cutoff, last, update_range.ITEMS_PER_RANGE
     )
@@ -136,31 +163,21 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
         () if outset.repeats_last else work.first_items,
         coverage_digest=work.coverage_digest,
         **cutoff._asdict(),
-        basis=config.basis | _stock_basis(site.settings.stock),
+        basis=config.basis | stock_basis(site.settings),
         last_import_id=imports.newest_id(connection),
         previous_as_of=last and last.as_of,
         started_at=site.now(),
     )
 
 
-def _follow_stock_settings(connection: Connection, stock: Stock, last: ReviewRow | None) -> None:
+def _follow_stock_settings(connection: Connection, settings: Settings, last: ReviewRow | None) -> None:
     """These touch only some items, so a change replays those and leaves the reports standing."""
-    changed = _stock_changes(stock, last)
+    changed = stock_changes(settings, last) if last else []
     if "stock.backorders" in changed:
         pending.replay_all(connection)
     if "stock.lead_time_days" in changed:
         pending.replay(connection, listing.items_with_lines(connection))
-    linking.link(connection, stock.default_location)
-
-
-def _stock_basis(stock: Stock) -> dict[str, Any]:
-    names = "lead_time_days", "backorders", "default_location"
-    return {f"stock.{name}": getattr(stock, name) for name in names}
-
-
-def _stock_changes(stock: Stock, last: ReviewRow | None) -> list[str]:
-    now = _stock_basis(stock).items()
-    return [name for name, value in now if last and last.basis.get(name, value) != value]
+    linking.link(connection, settings.stock.default_location)
 
 
 def _finish(view: StoreView, current: ReviewRow, cores: Cores, *, mail: bool) -> int:
@@ -168,14 +185,13 @@ def _finish(view: StoreView, current: ReviewRow, cores: Cores, *, mail: bool) ->
     latest = reviews.latest(connection)
     if latest is None or (latest.id != current.id and not _settles(latest, current)):
         return 0  # a later review has taken over, and its worker will finish it
-    listed = None
     if not latest.finished_at:
         feed_alerts.judge(connection, config, latest)
         renames.judge(connection, latest)
-        listed = stock_alerts.judge(view, latest, cores)
+        renewing.renew_all(view, latest, cores)
         if latest.outdated:
             reviews.change(connection, latest.id, coverage_digest=None)
-    queued = digest.queue_digest(connection, site, config, latest, listed) if mail else 0
+    queued = digest.queue_digest(connection, site, config, latest) if mail else 0
     reviews.change(connection, latest.id, finished_at=site.now(), reported=mail or latest.reported)
     return queued
 

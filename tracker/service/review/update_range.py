@@ -1,5 +1,9 @@
 """A review's work on one range of items: read what is new, run the model, say what to store."""
 
+from tracker.store.state.reworked import Done
+from functools import partial
+from tracker.service.state.walks import Walk, is_stale, walks
+from tracker.store.state import reworked
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,8 +33,7 @@ class RangeUpdate:
     """What a range comes to. It holds for as long as its review is not outdated."""
 
     writes: DeferredWrites = field(default_factory=DeferredWrites)
-    updated: int = 0
-    replayed: int = 0
+    done: Done = field(default_factory=lambda: Done(set(), set()))
 
 
 def ids_from(first_item: int) -> range:
@@ -40,19 +43,34 @@ def ids_from(first_item: int) -> range:
 def work_out(
     connection: Connection, config: ModelConfig, review: ReviewRow, ids: range
 ) -> RangeUpdate:
-    """It only reads."""
+    """Reviews a range of items, and returns the writes for the caller to commit."""
     cutoff = Cutoff(review.as_of, review.sales_until)
     everyone = ItemBatch.load(connection, config, cutoff, np.arange(ids.start, ids.stop))
     work = _Work(connection, review, everyone.heads)
     batches = {method: everyone[uses] for method, uses in everyone.by_method()}
     shares = {method: work.advance(batch, method) for method, batch in batches.items()}
-    if work.changed.any():
+    if earlier := reworked.done_among(connection, ids):
+        work.update.writes.add(reworked.forget, ids)
+        work.update.done = Done(*map(set.union, work.update.done, earlier))
+    if work.changed.any() or earlier:
         pools = {}
         for method, batch in batches.items():
             resting = batch[~work.changed[work.rows(batch)] & (batch.heads.last_update > LONG_AGO)]
             theirs = config.rules(method).forecast_model.pool(resting.forecast(connection, method))
             pools[config.rules_id(method)] = states.add_up([theirs, *shares[method]])
         work.update.writes.add(states.save_pools, ids.start, pools)
+    return work.update
+
+
+def work_out_some(
+    connection: Connection, config: ModelConfig, review: ReviewRow, ids: Ints
+) -> RangeUpdate:
+    """The same for any few items. What the site has learned from all of them stays as it is."""
+    cutoff = Cutoff(review.as_of, review.sales_until)
+    some = ItemBatch.load(connection, config, cutoff, ids)
+    work = _Work(connection, review, some.heads)
+    for method, uses in some.by_method():
+        work.advance(some[uses], method)
     return work.update
 
 
@@ -67,28 +85,24 @@ class _Work:
 
     def advance(self, batch: ItemBatch, method: Method) -> list[Floats]:
         """Returns the updated items' shares of the pool."""
-        stale = _stale(batch, method)
-        self.update.replayed += int((stale & (batch.heads.last_update > LONG_AGO)).sum())
+        stale = is_stale(batch, method)
+        again = stale & (batch.heads.last_update > LONG_AGO)
+        self.update.done.replayed.update(batch.heads.id[again].tolist())
         afresh = stale | batch.heads.provisional
         self._forget(batch[afresh])
-        return self._advance(batch.from_nothing(afresh)[stale | _has_news(batch)], method)
+        busy = batch.from_nothing(afresh)[stale | _has_news(batch)]
+        steps = walks(self._connection, busy, method, self._forget)
+        return list(map(partial(self._take_in, method), steps))
 
     def _forget(self, batch: ItemBatch) -> None:
         self.update.writes.add(states.forget, batch.heads.id)
         self.changed[self.rows(batch)] = True
 
-    def _advance(self, batch: ItemBatch, method: Method) -> list[Floats]:
-        return [share for part in batch.parts() for share in self._advance_part(part, method)]
-
-    def _advance_part(self, part: ItemBatch, method: Method) -> list[Floats]:
+    def _take_in(self, method: Method, walk: Walk) -> Floats:
+        """Learns from a walk, and returns the updated items' share of the pool."""
+        part, inputs, line_ids, observed = walk
         connection, writes, rules = self._connection, self.update.writes, part.config.rules(method)
-        inputs, line_ids = part.inputs(connection, method)
-        observed, ids = model.look(inputs, rules), part.heads.id
-        if (revised := observed.revised).any():
-            del inputs, observed
-            self._forget(part[revised])
-            again = part[~revised], part[revised].from_nothing()
-            return [share for each in again for share in self._advance(each, method)]
+        ids = part.heads.id
         updated = np.bincount(observed.observations.item, minlength=len(part)) > 0
         part.recall(connection, method, inputs.state, whole=updated)
         outcome = model.advance(inputs, observed, rules)
@@ -100,14 +114,14 @@ class _Work:
         news = reconcile.of_items(connection, part, inputs, outcome, rules)
         writes.add(reconcile.reconcile_ids, *news, self._review)
         theirs = inputs.state.forecast.rows(as_slice(np.flatnonzero(updated)))
-        return [rules.forecast_model.pool(theirs)]
+        return rules.forecast_model.pool(theirs)
 
     def _save_demand(
         self, part: ItemBatch, method: Method, inputs: model.Inputs, outcome: model.Outcome
     ) -> None:
         ids, rows, trace = part.heads.id, self.rows(part), outcome.trace
         updated = trace.item[ends(trace.item)]
-        self.update.updated += len(updated)
+        self.update.done.updated.update(ids[updated].tolist())
         self.changed[rows[updated]] = True
         self.update.writes.add(
             states.save,
@@ -122,24 +136,10 @@ class _Work:
         self.update.writes.add(states.set_pending, ids[moved], days[moved])
 
 
-def _stale(batch: ItemBatch, method: Method) -> Flags:
-    """Items whose state no longer follows from the ledger, and has to be replayed."""
-    heads = batch.heads
-    from_sales = heads.last_update >= batch.first(Kind.SALES)
-    undermined: Flags = (
-        (heads.pending <= heads.last_update)
-        | (heads.rules_id != batch.config.rules_id(method))
-        | (heads.coverage_checksum != batch.coverage_checksum(heads.last_update))
-        | (from_sales & (heads.last_update > batch.sales_until()))
-    )
-    asked_for = heads.pending <= day_number(pending.BEGINNING)
-    return asked_for | (undermined & (heads.last_update > LONG_AGO))
-
-
 def _has_news(batch: ItemBatch) -> Flags:
     until = batch.sales_until()
     period_ended = (until > batch.heads.last_update) & (until >= batch.first(Kind.SALES))
-    return period_ended | batch.has(*DAILY_KINDS) | batch.heads.provisional
+    return period_ended | batch.keeps_books | batch.heads.provisional
 
 
 def _still_pending(connection: Connection, inputs: model.Inputs, outcome: model.Outcome) -> Ints:

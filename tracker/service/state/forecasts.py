@@ -25,13 +25,8 @@ class ForecastGroup:
     arrays: StateArrays
     pool: Floats
 
-    def expected(self, after: Ints, until: Ints) -> Floats:
-        """Takes spans for the whole batch, and gives figures for its own rows."""
-        return self.forecast_model.expected(
-            self.arrays, self.pool, after[self.rows], until[self.rows]
-        )
-
     def quantile(self, after: Ints, until: Ints, probability: Floats) -> Floats:
+        """Takes spans for the whole batch, and gives figures for its own rows."""
         spans = after[self.rows], until[self.rows], probability[self.rows]
         return self.forecast_model.quantile(self.arrays, self.pool, *spans)
 

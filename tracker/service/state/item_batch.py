@@ -1,5 +1,6 @@
 """Some items, with all it takes to run them through the model."""
 
+from tracker.model.stock.open_orders import Lines
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,7 +22,9 @@ from tracker.model.review import CARRIED_WIDTH, Inputs
 from tracker.model.state import StateArrays
 from tracker.model.update import State
 from tracker.service.state.model_config import ModelConfig
-from tracker.service.stock.terms import lead_times
+from tracker.service.terms.lead_times import delivery_days, lead_times
+from tracker.model.demand.merged_counts import Codes
+from tracker.store.state.members import counted_apart
 from tracker.store import new_items
 from tracker.store.database import Connection
 from tracker.store.ledger import fact_arrays, imports
@@ -118,6 +121,11 @@ class ItemBatch:
     def has(self, *kinds: Kind) -> Flags:
         return np.asarray(np.min([self.first(kind) for kind in kinds], axis=0) < NEVER)
 
+    @property
+    def keeps_books(self) -> Flags:
+        """A new item does from its first delivery on, as it is known to start with none."""
+        return self.has(*DAILY_KINDS) | (self.heads.is_new & self.has(Kind.RECEIPTS))
+
     def by_method(self) -> Iterator[tuple[Method, Flags]]:
         """Each forecast method in use, and which items use it."""
         default = self.config.settings.forecast.method
@@ -154,7 +162,7 @@ class ItemBatch:
         resumed = np.where(self.heads.last_update > LONG_AGO, self.heads.last_update, NEVER)
         days = (reach - np.minimum(self.heads.pending, resumed)).clip(min=1)
         is_period = self.config.calendar.period is Period.DAY
-        days *= np.where(self.has(*DAILY_KINDS), _DAYS_PER_DAY_OF_BOOKS, 1) + is_period
+        days *= np.where(self.keeps_books, _DAYS_PER_DAY_OF_BOOKS, 1) + is_period
         # Orders and alerts are read from the earliest day of a part, so stragglers go apart.
         straggles = self.heads.last_update < self.heads.last_update.max(initial=LONG_AGO) - _BEHIND
         so_far = np.where(straggles, np.cumsum(days * straggles), np.cumsum(days * ~straggles))
@@ -167,19 +175,16 @@ class ItemBatch:
         """With a blank state, and the ids of the order lines. Later imports are left out."""
         heads, members, settings = self.heads, self.members, self.config.settings
         as_of, resumed_at = day_number(self.cutoff.as_of), heads.last_update
-        keeps_books = self.has(*DAILY_KINDS)
+        keeps_books = self.keeps_books
         first_days = np.maximum(heads.pending, resumed_at + 1)
-        own = fact_arrays.read(connection, members.id, first_days[members.head], as_of, last_import)
         used = self.used_by_recipes(connection, first_days, last_import)
         stocked = members[keeps_books[members.head]]
-        lead_days = self._stated_lead_times(connection)
-        lines, line_ids = order_lines.load(connection, stocked, resumed_at, lead_days)
+        lines, line_ids = self._order_lines(connection, stocked)
         named, marks = order_lines.receipts(
-            connection, stocked, resumed_at, lines, line_ids.order_id
+            connection, stocked, resumed_at, lines, line_ids
         )
         resumed, rules_id = keeps_books & (resumed_at > LONG_AGO), self.config.rules_id(method)
         events_after = looks_back_to(resumed_at, self.first_days.min(axis=1))
-        new = [each.id for each in new_items.starts(connection, heads.id.tolist())]
         supplies = Kind.ORDERS, Kind.OPEN_ORDERS, Kind.RECEIPTS
         return Inputs(
             state=State.blank(self.config.rules(method), len(self)),
@@ -199,7 +204,7 @@ class ItemBatch:
             max_gap=np.nan_to_num(heads.max_gap, nan=settings.alerts.max_gap),
             facts=Facts.concatenate(
                 [
-                    joined(own, members.head, members.old_code, self.label_from),
+                    self._own_facts(connection, first_days, last_import),
                     replace(used, item=self.users.head[used.item]),
                     marks[marks.day <= as_of],
                 ]
@@ -210,7 +215,7 @@ class ItemBatch:
             sales_known_until=day_number(self.cutoff.sales_until),
             backorders=settings.stock.backorders,
             events=events.of_items(connection, members, self.users, events_after, as_of),
-            is_new=np.isin(heads.id, new),
+            is_new=heads.is_new,
             first_supply=np.min([self.first(kind) for kind in supplies], axis=0),
         ), line_ids
 
@@ -230,13 +235,44 @@ class ItemBatch:
         )
         return used[used.day >= wanted_from[user]]
 
-    def _stated_lead_times(self, connection: Connection) -> Floats:
-        days = np.full(len(self), np.nan)
-        if (orders := self.has(Kind.ORDERS, Kind.OPEN_ORDERS)).any():
-            own = own_terms(connection, self.heads.id[orders])
-            stated = suppliers.stated(connection)
-            days[orders] = lead_times(own, stated, self.config.settings.stock).days
-        return days
+    def _own_facts(
+        self, connection: Connection, first_days: Ints, last_import: int | None
+    ) -> Facts:
+        """From each item's entry in `first_days` on, with its members' read as its own."""
+        members, as_of = self.members, day_number(self.cutoff.as_of)
+        apart_until, overtaken = counted_apart(connection, members)
+        # What a count from before a merge means rests on all that the codes did until then.
+        unsettled = (members.old_code > 0) & (apart_until >= first_days[members.head])
+        wanted_from = first_days.copy()
+        wanted_from[members.head[unsettled]] = LONG_AGO
+        until = int(apart_until[unsettled].max(initial=as_of))
+        own = fact_arrays.read(connection, members.id, wanted_from[members.head], until, last_import)
+        if overtaken.any():
+            is_count = own.kind == KIND_CODES[Kind.COUNTS]
+            own = own[~(is_count & overtaken[own.item] & (own.day == apart_until[own.item] + 1))]
+        facts = joined(own, members.head, Codes(members.old_code, self.label_from, apart_until))
+        if unsettled.any():
+            return facts[(facts.day >= first_days[facts.item]) & (facts.day <= as_of)]
+        return facts
+
+    def _order_lines(
+        self, connection: Connection, members: Members
+    ) -> tuple[Lines, order_lines.LineIds]:
+        ordered = self.has(Kind.ORDERS, Kind.OPEN_ORDERS)
+        stated = suppliers.stated(connection) if ordered.any() else {}
+        lead_days = np.full(len(self), np.nan)
+        if ordered.any():
+            own = own_terms(connection, self.heads.id[ordered])
+            lead_days[ordered] = lead_times(own, stated, self.config.settings.stock).days
+
+        def arrival(order_id: Ints, day: Ints, lead: Floats) -> Ints:
+            ids, place = np.unique(order_id, return_inverse=True)
+            closes = len(ids) and any(each.closed for each in stated.values())
+            key_of = suppliers.of_orders(connection, ids.tolist()) if closes else {}
+            keys = [key_of[id_] for id_ in ids.tolist() if closes]
+            return delivery_days(self.config.calendar, stated, keys, place).arrival(day, lead)
+
+        return order_lines.load(connection, members, self.heads.last_update, lead_days, arrival)
 
     def recall(self, connection: Connection, method: Method, state: State, whole: Flags) -> None:
         """Fills in the stored states. Of the items not marked `whole`, only the level's part."""

@@ -1,5 +1,8 @@
 """The demand to expect of a batch of items: their forecasts, with starts and coming events."""
 
+from collections.abc import Iterator
+from tracker.model.state import StateArrays
+from tracker.service.state.forecasts import ForecastGroup
 from dataclasses import replace
 
 import numpy as np
@@ -54,18 +57,30 @@ class Outlook:
 
     def expected(self, days: Ints) -> Floats:
         """Items × spans, with NaN for an item that is not `known`."""
-        found = np.full(days[:, 1:].shape, np.nan)
-        for group in self.groups:
-            found[group.rows] = group.expected(days[:, :-1], days[:, 1:])
-        if len(rows := self._altered(days)):
-            found[rows] = self.path(rows, days[rows]).expected
+        found, rows = np.full(days[:, 1:].shape, np.nan), np.flatnonzero(self.known)
+        found[rows] = self.mean(rows, days[rows])
         return found
+
+    def mean(self, rows: Ints, days: Ints) -> Floats:
+        """The forecast of `path`, without the work of finding its spread."""
+        found = np.zeros(days[:, 1:].shape)
+        for theirs, group, state in self._by_method(rows):
+            spans = days[theirs, :-1], days[theirs, 1:]
+            found[theirs] = group.forecast_model.expected(state, group.pool, *spans)
+        if len(altered := self._altered(rows, days)):
+            found[altered] = self.path(rows[altered], days[altered]).expected
+        return found
+
+    def turns(self) -> tuple[Ints, Ints]:
+        """The items with an event ahead, and the days between which its uplift holds."""
+        uplifts = self._uplifts
+        return np.tile(uplifts.item, 2), np.concatenate([uplifts.after, uplifts.until])
 
     def quantile(self, days: Ints, probability: float) -> Floats:
         found, chance = np.full(days[:, 1:].shape, np.nan), np.full((len(days), 1), probability)
         for group in self.groups:
             found[group.rows] = group.quantile(days[:, :-1], days[:, 1:], chance)
-        if len(rows := self._altered(days)):
+        if len(rows := self._altered(np.arange(len(days)), days)):
             path = self.path(rows, days[rows])
             amount = path.within.quantile(chance[rows])
             whole = in_whole_units(amount, path.expected)
@@ -78,12 +93,8 @@ class Outlook:
     def usual_path(self, rows: Ints, days: Ints) -> DemandPath:
         """As if there were no events."""
         path = model.no_demand(days)
-        for group in self.groups:
-            if len(theirs := np.flatnonzero(np.isin(rows, group.rows))):
-                own = group.rows.searchsorted(rows[theirs])
-                everyone = np.array_equal(own, np.arange(len(group.rows)))
-                state = group.arrays if everyone else group.arrays.rows(own)  # which copies
-                model.put(path, theirs, group.forecast_model.path(state, group.pool, days[theirs]))
+        for theirs, group, state in self._by_method(rows):
+            model.put(path, theirs, group.forecast_model.path(state, group.pool, days[theirs]))
         if len(theirs := np.flatnonzero(self._launched[rows])):
             rate = self._launch_rate[rows[theirs]]
             model.put(
@@ -138,9 +149,16 @@ class Outlook:
             model.put(path, alike, self._likes.usual_path(self._like_row[rows[alike]], days[alike]))
         return model.as_start(path)
 
-    def _altered(self, days: Ints) -> Ints:
-        """The items whose stored forecast is not the whole story on these days."""
-        altered: Flags = self._launched | (self.start_weight > 0)
-        spans = ItemSpans(np.arange(len(days)), days[:, 0], days[:, -1])
-        altered[spans.meeting(self._uplifts)[0]] = True
-        return np.flatnonzero(altered & self.known)
+    def _by_method(self, rows: Ints) -> Iterator[tuple[Ints, ForecastGroup, StateArrays]]:
+        """The places in `rows` of each method's items, with what it remembers of them."""
+        for group in self.groups:
+            if len(theirs := np.flatnonzero(np.isin(rows, group.rows))):
+                own = group.rows.searchsorted(rows[theirs])
+                everyone = np.array_equal(own, np.arange(len(group.rows)))
+                yield theirs, group, group.arrays if everyone else group.arrays.rows(own)
+
+    def _altered(self, rows: Ints, days: Ints) -> Ints:
+        """The places in `rows` of items whose stored forecast is not the whole story then."""
+        altered: Flags = (self._launched | (self.start_weight > 0))[rows]
+        altered[ItemSpans(rows, days[:, 0], days[:, -1]).meeting(self._uplifts)[0]] = True
+        return np.flatnonzero(altered & self.known[rows])

@@ -65,14 +65,6 @@ class Cores:
             for _, result in ahead:
                 result.cancel()
 
-    def last(self, work: Callable[[StoreView, Task], Result], task: Task) -> Callable[[], Result]:
-        """For a result that may be wanted. A second process begins on it now, and then ends."""
-        if not self._other:
-            return partial(self._here.do, work, task)
-        result = self._other.submit(work, task)
-        self._other.end_when_done()  # what follows may need the memory
-        return partial(self._outcome, work, task, result)
-
     def _outcome(
         self, work: Callable[[StoreView, Task], Result], task: Task, result: Future[Result]
     ) -> Result:
@@ -105,9 +97,6 @@ class _OtherProcess:
 
     def submit(self, work: Callable[[StoreView, Task], Result], task: Task) -> Future[Result]:
         return self._thread.submit(self._talk, SecondProcess.ask, (work, task))
-
-    def end_when_done(self) -> None:
-        self._thread.submit(self._end)
 
     def close(self) -> None:
         self._end()

@@ -1,5 +1,8 @@
 """The store as the last review left it, for the reports to draw on."""
 
+from dataclasses import replace
+from tracker.store.state import reworked
+from tracker.store.state.reviews import ReviewRow
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -12,7 +15,7 @@ from tracker.model import review as model
 from tracker.model.arrays import Ints, distinct
 from tracker.model.periods import day_number
 from tracker.model.update import Rules
-from tracker.service.catalogue import unknown_item
+from tracker.service.naming import named_items
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff, ItemBatch
 from tracker.service.state.model_config import ModelConfig
@@ -29,32 +32,25 @@ class StoreView:
     site: Site
     config: ModelConfig
     cutoff: Cutoff
-    last_import: int | None = None  # if there have been others since the review
+    review: ReviewRow | None
     # What has been worked out from this view, so that batches share it.
     memo: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
-    def of(cls, connection: Connection, site: Site, config: ModelConfig) -> Self:
-        last, today = reviews.latest(connection), site.today()
-        cutoff = Cutoff(last.as_of, last.sales_until) if last else Cutoff.of(today, today)
-        return cls(
-            connection,
-            site,
-            config,
-            cutoff,
-            last.last_import_id if last and last.outdated else None,
-        )
+    def of(
+        cls, connection: Connection, site: Site, config: ModelConfig, review: ReviewRow | None = None
+    ) -> Self:
+        """By default, of the last review."""
+        review, today = review or reviews.latest(connection), site.today()
+        cutoff = Cutoff(review.as_of, review.sales_until) if review else Cutoff.of(today, today)
+        return cls(connection, site, config, cutoff, review)
 
     @property
     def as_of(self) -> int:
         return day_number(self.cutoff.as_of)
 
     def select(self, item: str | None, location: str | None) -> list[int]:
-        """The ids of the tracked items with this code and location, in the order of their codes."""
-        ids = items.tracked(self.connection, item, location)
-        if item is not None and not ids:
-            raise unknown_item(self.connection, item, location)
-        return ids
+        return named_items(self.connection, item, location)
 
     def batches(self, ids: Sequence[int]) -> Iterator[ItemBatch]:
         for chunk in in_chunks(ids):
@@ -67,8 +63,21 @@ class StoreView:
 
     def replays(self, batch: ItemBatch) -> Iterator[tuple[ItemBatch, model.Inputs]]:
         """The items from their first facts on, for the review's own code to run again."""
-        for part in batch.from_nothing().parts():
-            yield part, part.inputs(self.connection, Method.SES, self.last_import)[0]
+        reaches = self.reaches(batch.heads.id.tolist())
+        for cutoff, last_import in dict.fromkeys(reaches):
+            alike = batch[np.array([reach == (cutoff, last_import) for reach in reaches])]
+            for part in replace(alike, cutoff=cutoff).from_nothing().parts():
+                yield part, part.inputs(self.connection, Method.SES, last_import)[0]
+
+    def reaches(self, ids: Sequence[int]) -> list[tuple[Cutoff, int | None]]:
+        """The days, and the last import, that each item's figures take in. None is for all."""
+        if not (self.review and self.review.outdated):
+            return [(self.cutoff, None)] * len(ids)
+        own = {
+            id_: (Cutoff(reach.as_of, reach.sales_until), reach.last_import_id)
+            for id_, reach in reworked.reach_of(self.connection, ids).items()
+        }
+        return [own.get(id_, (self.cutoff, self.review.last_import_id)) for id_ in ids]
 
 
 def in_chunks(ids: Sequence[int]) -> list[Ints]:
@@ -77,7 +86,12 @@ def in_chunks(ids: Sequence[int]) -> list[Ints]:
     return [ascending[n : n + ITEMS_AT_ONCE] for n in range(0, len(ascending), ITEMS_AT_ONCE)]
 
 
+def view_in(connection: Connection, site: Site) -> StoreView:
+    """Within the caller's transaction."""
+    return StoreView.of(connection, site, ModelConfig(site.settings))
+
+
 @contextmanager
 def open_view(site: Site) -> Iterator[StoreView]:
     with site.database.reading() as connection:
-        yield StoreView.of(connection, site, ModelConfig(site.settings))
+        yield view_in(connection, site)

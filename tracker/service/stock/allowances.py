@@ -1,5 +1,12 @@
 """What an order allows for beside the item's own history, in words."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from tracker.core.closures import closures_in
+from tracker.model.periods import day_date
+from tracker.model.plan.plans import Plans
+from tracker.service.state.outlook import Outlook
+from tracker.store.orders import suppliers
 from datetime import date
 
 import numpy as np
@@ -9,26 +16,29 @@ from tracker.core.format import quantity
 from tracker.model.periods import day_number
 from tracker.records import Event, Item
 from tracker.service.state.view import StoreView
-from tracker.service.stock.needs import Needs
 from tracker.store import events, items
 
 
-def allowances(view: StoreView, needs: Needs) -> list[tuple[str, ...]]:
-    """For each item: its start, and the events in the days that an order would provide for."""
-    connection, outlook, today = view.connection, needs.outlook, view.site.today()
-    found: list[list[str]] = [[] for _ in range(len(needs.batch))]
-    new = np.flatnonzero(outlook.start_weight)
-    described = items.described(connection, needs.batch.heads.id[new].tolist())
-    for row, item in zip(new.tolist(), described, strict=True):
-        found[row].append(_start(item, outlook.start_weight[row], view.config.settings.period))
-
-    coming = outlook.events
-    now = day_number(view.cutoff.sales_until)
-    coming = coming[(coming.until > now) & (coming.after < needs.supply.until[coming.item])]
-    for event in events.listing(connection, events.with_ids(connection, coming.id.tolist())):
-        theirs = coming[coming.id == event.id]
-        for row, uplift, own in zip(theirs.item, theirs.uplift, theirs.own, strict=True):
-            found[row].append(_event(event, float(uplift), today, own=own))
+def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list[tuple[str, ...]]:
+    """For each item: its start, and the events and closures in the days that its order is for."""
+    connection, today, now = view.connection, view.site.today(), day_number(view.cutoff.sales_until)
+    found: list[list[str]] = [[] for _ in described]
+    for batch in view.batches(plans.item_id.tolist()):
+        outlook, rows = Outlook(view, batch), plans.item_id.searchsorted(batch.heads.id)
+        for row, weight in zip(rows, outlook.start_weight, strict=True):
+            if weight:
+                found[row].append(_start(described[row], weight, view.config.settings.period))
+        coming = replace(outlook.events, item=rows[outlook.events.item])
+        coming = coming[(coming.until > now) & (coming.after < plans.lasts_until[coming.item])]
+        for event in events.listing(connection, events.with_ids(connection, coming.id.tolist())):
+            theirs = coming[coming.id == event.id]
+            for row, uplift, own in zip(theirs.item, theirs.uplift, theirs.own, strict=True):
+                found[row].append(_event(event, float(uplift), today, own=own))
+    stated = suppliers.stated(connection)
+    for own, key, until in zip(found, plans.supplier_key, plans.lasts_until.tolist(), strict=True):
+        for closure in closures_in(stated[key].closed) if key in stated else ():
+            if closure.meets(day_date(now + 1), day_date(until)):
+                own.append(f"Allows for {stated[key].name} being closed {days_of(*closure, today)}.")
     return list(map(tuple, found))
 
 

@@ -8,16 +8,19 @@ from tracker.core.format import exact
 from tracker.core.text import match_key, printable
 from tracker.records import Order, OrderDocument, OrderStatus, Supplier
 from tracker.service.site import Site
-from tracker.service.stock import orders
+from tracker.service.state.view import open_view
+from tracker.service.stock.order_lines import of_order
+from tracker.store.orders import receipts
 from tracker.store.orders import suppliers
 
 
 def document(site: Site, order_id: int) -> OrderDocument:
-    every = orders.one(site, order_id)
-    lines = [line for line in every if line.status is not OrderStatus.CANCELLED] or every
-    first = lines[0]
-    with site.database.reading() as connection:
-        supplier = suppliers.stated(connection).get(match_key(first.supplier))
+    with open_view(site) as view:
+        every = [line for _, line in of_order(view, order_id)]
+        lines = [line for line in every if line.received or line.status is not OrderStatus.CANCELLED] or every
+        first = lines[0]
+        supplier = suppliers.stated(view.connection).get(match_key(first.supplier))
+        came = tuple(each.receipt for each in receipts.of_order(view.connection, order_id))
     number, stock = first.reference or f"PO-{order_id}", site.settings.stock
     sender = f" from {stock.business_name}" if stock.business_name else ""
     found = OrderDocument(
@@ -27,6 +30,7 @@ def document(site: Site, order_id: int) -> OrderDocument:
         lines=lines,
         subject=printable(f"Order {number}{sender}"),
         text="",
+        receipts=came,
     )
     return replace(found, text=_text(found, stock.deliver_to))
 
@@ -42,7 +46,8 @@ def as_draft(order: OrderDocument) -> bytes:
 
 
 def _text(order: OrderDocument, deliver_to: str) -> str:
-    supplier, lines = order.supplier, order.lines
+    standing = [line for line in order.lines if line.status is not OrderStatus.CANCELLED]
+    supplier, lines = order.supplier, standing or order.lines
     dues = sorted({line.due for line in lines})
     head = [order.subject, f"Date: {order.ordered}"]
     if supplier.name:
@@ -51,13 +56,13 @@ def _text(order: OrderDocument, deliver_to: str) -> str:
         )
     if deliver_to:
         head.append(f"Deliver to: {deliver_to}")
-    width = max(len(exact(line.quantity)) for line in lines)
+    width = max(len(line.amount) for line in lines)
     rows = [
-        f"  {exact(line.quantity):>{width}} × {_described(line)}"
+        f"  {line.amount:>{width}} × {_described(line)}"
         + f", by {line.due}" * (len(dues) > 1)
         for line in lines
     ]
-    if all(line.status is OrderStatus.CANCELLED for line in lines):
+    if not standing:
         request = "Please cancel this order:"
     else:
         request = f"Please deliver by {dues[0]}:" if len(dues) == 1 else "Please deliver:"

@@ -1,25 +1,37 @@
-"""The order list, and the reasons for what is on it."""
+"""The order list, and the reasons for what is on it: both are read from the plans."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+
+import numpy as np
 
 from tracker.core.text import match_key
-from tracker.model.arrays import Ints
 from tracker.model.periods import day_date
-from tracker.model.stock.ordering import rounded_up
+from tracker.model.plan.plans import Plans
 from tracker.records import OrderLine, OrderReason, Shortfall
-from tracker.service.state import second_core
-from tracker.service.state.view import StoreView, in_chunks
+from tracker.records.stock import LEAD_TIME_SOURCES
+from tracker.service.plan.drafts import drafts, stocked
+from tracker.service.state.view import StoreView
 from tracker.service.stock.allowances import allowances
-from tracker.service.stock.line_figures import LineFigures, as_records, in_order
-from tracker.service.stock.needs import needs_of, stocked
-from tracker.service.stock.terms import LEAD_TIME_SOURCES
+from tracker.service.stock.lines import as_lines, as_records, in_order
+from tracker.store import items
 from tracker.store.arrays import numbers
 from tracker.store.orders import suppliers
+from tracker.store.state import plans
 
 _MOST_NEEDED_NEXT = 10
+
+
+def plans_of(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Plans:
+    """In the order of the ids. With `now`, as they would be if today were every order day.
+
+    An item whose stock is not known has no stored plan, and gets one that orders nothing.
+    """
+    stored = plans.none() if now else plans.of_items(view.connection, np.array(ids, np.int64))
+    others = list(set(ids) - set(stored.item_id.tolist()))
+    found = Plans.concatenate([stored, *(d.planning.plans() for d in drafts(view, others, now=now))])
+    return found[found.item_id.argsort()]
 
 
 def order_list(
@@ -30,43 +42,32 @@ def order_list(
     now: bool = False,
 ) -> list[OrderLine]:
     """Those that need an order, or `everything`. By supplier, the most urgent first."""
-    return list(as_records(in_order(view, line_figures(view, ids, everything=everything, now=now))))
-
-
-def line_figures(
-    view: StoreView, ids: Sequence[int] | None, *, everything: bool = False, now: bool = False
-) -> list[LineFigures]:
-    work = partial(_figures, everything=everything, now=now)
-    chunks = in_chunks(stocked(view) if ids is None else ids)
-    if not second_core.is_worth_it(len(chunks)):
-        return [work(view, chunk) for chunk in chunks]
-    with second_core.Cores(view.site, view.config) as cores:
-        return list(cores.map(work, chunks))
-
-
-def _figures(view: StoreView, ids: Ints, *, everything: bool, now: bool) -> LineFigures:
-    [needs] = needs_of(view, ids.tolist(), now=now)
-    return LineFigures.of(view, needs)[needs.listed | everything]
+    if ids is None and not (everything or now):
+        found = plans.to_order(view.connection)
+    else:
+        found = plans_of(view, ids if everything and ids is not None else stocked(view, ids), now=now)
+    return as_records(in_order(view, found[found.listed | everything]))
 
 
 def reasons(view: StoreView, ids: Sequence[int], *, now: bool = False) -> list[OrderReason]:
-    found: list[OrderReason] = []
-    for needs in needs_of(view, ids, now=now):
-        need, own = needs.need, needs.own
-        figures = need.lead_demand, need.stock_at_arrival, need.cycle_demand, need.safety_margin
-        terms = need.quantity, own.pack_size, own.minimum_order, own.min_stock, own.max_stock
-        found += map(
+    found = plans_of(view, ids, now=now)
+    described = items.described(view.connection, found.item_id.tolist())
+    limits = "pack_size", "minimum_order", "min_stock", "max_stock"
+    figures = found.lead_demand, found.stock_on_arrival, found.cycle_demand, found.safety_margin
+    return list(
+        map(
             OrderReason,
-            LineFigures.of(view, needs).lines(view),
-            needs.lead.days.tolist(),
-            (LEAD_TIME_SOURCES[source] for source in needs.lead.source),
-            map(day_date, needs.supply.until.tolist()),
-            needs.supply.service_level.tolist(),
-            needs.supply.on_hand.tolist(),
-            *map(numbers, (*figures, *terms)),
-            allowances(view, needs),
+            as_lines(view, found),
+            found.lead_days.tolist(),
+            (LEAD_TIME_SOURCES[source] for source in found.lead_source),
+            map(day_date, found.lasts_until.tolist()),
+            found.service_level.tolist(),
+            found.opening.tolist(),
+            *map(numbers, (*figures, found.needed)),
+            *([getattr(item, name) for item in described] for name in limits),
+            allowances(view, found, described),
         )
-    return found
+    )
 
 
 def shortfalls(view: StoreView, lines: Sequence[OrderLine]) -> list[Shortfall]:
@@ -90,11 +91,13 @@ def shortfalls(view: StoreView, lines: Sequence[OrderLine]) -> list[Shortfall]:
 def _needed_next(view: StoreView, supplier_key: str) -> list[OrderLine]:
     """A cycle's demand of each item that is not listed, the nearest to its reorder point first."""
     found: list[tuple[float, OrderLine]] = []
-    for needs in needs_of(view, suppliers.item_ids(view.connection, [supplier_key]), now=True):
-        own, need = needs.own, needs.need
-        moving = ~needs.batch.heads.retired & (needs.daily_demand > 0) & (needs.quantity == 0)
-        quantity = rounded_up(need.cycle_demand, own.pack_size, own.minimum_order, need.whole_units)
-        days = (needs.position - needs.reorder_point)[moving] / needs.daily_demand[moving]
-        figures = LineFigures.of(view, replace(needs, quantity=quantity))[moving]
-        found += zip(days, figures.lines(view), strict=True)
+    theirs = stocked(view, suppliers.item_ids(view.connection, [supplier_key]))
+    for _, planning in drafts(view, theirs, now=True):
+        plan, terms, rate = planning.plans(), planning.terms, planning.daily_demand
+        wanted = terms.limits.rounded_up(plan.cycle_demand, planning.need.whole_units)
+        quantity = terms.limits.fitting(wanted, planning.need)
+        moving = ~terms.retired & ~terms.made & (plan.quantity == 0) & (quantity > 0)
+        days = (plan.position - plan.reorder_point)[moving] / rate[moving]
+        topped_up = replace(plan, quantity=quantity, cost=quantity * terms.unit_cost)
+        found += zip(days, as_lines(view, topped_up[moving]), strict=True)
     return [line for _, line in sorted(found, key=lambda pair: pair[0])]

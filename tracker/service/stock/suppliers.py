@@ -1,5 +1,9 @@
 """Suppliers' terms, beside the lead times that their deliveries show."""
 
+from dataclasses import asdict
+from tracker.core.format import listed, settings_changed
+from tracker.service.actions.action import acting
+from tracker.service.terms.deliveries import with_learned
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -17,9 +21,6 @@ from tracker.store.orders import listing as order_lines
 from tracker.store.orders import suppliers
 from tracker.store.state import pending, reviews
 
-FEWEST_DELIVERIES, MOST_DELIVERIES = 3, 12
-
-
 def listing(site: Site) -> list[Supplier]:
     """Those with terms, and those that an item names."""
     with site.database.reading() as connection:
@@ -31,20 +32,6 @@ def listing(site: Site) -> list[Supplier]:
                 known, name=known.name or name, items=known.items + count
             )
     return [found[key] for key in sorted(found) if found[key].name]
-
-
-def with_learned(connection: Connection, as_of: date) -> dict[str, Supplier]:
-    """By the key of their names. One that has only deliveries comes without its name."""
-    found = suppliers.stated(connection)
-    for key, days in suppliers.lead_times(connection, as_of).items():
-        recent = days[:MOST_DELIVERIES]
-        found[key] = replace(found.get(key, Supplier("")), deliveries=len(recent))
-        if len(recent) >= FEWEST_DELIVERIES:
-            mean, spread = round(fmean(recent), 1), round(stdev(recent), 1)
-            found[key] = replace(
-                found[key], learned_lead_time_days=mean, lead_time_spread_days=spread
-            )
-    return found
 
 
 def set_terms(site: Site, name: str, values: Mapping[str, Any]) -> Supplier:
@@ -71,6 +58,7 @@ def import_terms(site: Site, upload: Upload, options: ImportOptions) -> int:
         ),
         "email": ingest.Field("e mail, mail, email address, order email"),
         "address": ingest.Field("postal address"),
+        "closed": ingest.Field("closures"),
     }
     changes = []
     rows = ingest.read_records(upload.content, context_for(site, upload.name, options), fields)
@@ -85,10 +73,15 @@ def import_terms(site: Site, upload: Upload, options: ImportOptions) -> int:
 
 
 def _apply(site: Site, changes: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
-    with site.database.writing() as connection:
+    with acting(site) as action:
+        named = {match_key(name): name for name, _ in changes}
+        before = suppliers.stated(action.connection)
+        action.will_write("suppliers", name_key=named)
         for name, values in changes:
-            suppliers.change(connection, name, values)
-        moved = [match_key(name) for name, values in changes if "lead_time_days" in values]
-        theirs = suppliers.item_ids(connection, moved)
-        pending.replay(connection, order_lines.items_with_lines(connection, theirs))
-        reviews.outdate(connection)
+            suppliers.change(action.connection, name, values)
+        if len(changes) == 1:
+            [(name, values)] = changes
+            old = asdict(before.get(match_key(name), Supplier(name)))
+            action.did(f"Supplier {name}: {settings_changed(old, values) or 'added'}")
+        else:
+            action.did(f"Changed the terms of {listed([*named.values()])}")

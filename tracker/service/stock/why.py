@@ -20,18 +20,19 @@ def steps(reason: OrderReason, today: date) -> list[Step]:
     found = [Step("On hand" + ", estimated" * line.estimated, _figure(reason.on_hand))]
     if line.on_order:
         found.append(Step("On order", exact(line.on_order)))
+    has_minimum = reason.min_stock is not None
+    if reason.needed is None and not has_minimum:
+        advice = "Its demand is not known yet. Give it a minimum or an expected demand."
+        return [*found, Step(advice)]
+    if reason.needed is not None and not (has_minimum and reason.max_stock is not None):
+        found += _by_the_forecast(reason, today)
     if reason.min_stock is not None:
         found.append(Step("Your minimum", exact(reason.min_stock)))
-    elif reason.needed is None:
-        return [
-            *found,
-            Step("Its demand is not known yet. Give it a minimum or an expected demand."),
-        ]
-    else:
-        found += _by_the_forecast(reason, today)
     if reason.max_stock is not None:
-        found.append(Step("Your maximum", exact(reason.max_stock)))
-    return [*found, _outcome(reason, today), *map(Step, reason.allowances)]
+        when = "" if has_minimum else ", for the stock when it arrives"
+        found.append(Step(f"Your maximum{when}", exact(reason.max_stock)))
+    notes = filter(None, (line.warning, *reason.allowances))
+    return [*found, _outcome(reason, today), *map(Step, notes)]
 
 
 def shortfall_sentence(short: Shortfall, currency: str) -> str:

@@ -1,5 +1,9 @@
 """Reads the facts of some items as arrays, each item from a day of its own."""
 
+from collections.abc import Sequence
+from datetime import date
+from tracker.core.fact_kinds import Kind
+from tracker.model.periods import NEVER, known_date
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -52,6 +56,12 @@ def read(
     return found[(ids[item] == item_id) & (day >= first_days[item])]
 
 
+def last_count(connection: Connection, ids: Sequence[int]) -> date | None:
+    """The last day on which any of these items, in ascending order, was counted."""
+    found = read(connection, np.array(ids, np.int64), np.full(len(ids), LONG_AGO), NEVER)
+    return known_date(int(found.day[found.kind == KIND_CODES[Kind.COUNTS]].max(initial=LONG_AGO)))
+
+
 def kinds(connection: Connection) -> Ints:
     """The code of each feed's kind, by the feed's id."""
     feeds = imports.all_feeds(connection)
@@ -62,7 +72,7 @@ def kinds(connection: Connection) -> Ints:
 
 def these(connection: Connection, column: ColumnElement[int], ids: Ints) -> ColumnElement[bool]:
     """Matches at least the ascending `ids`, and others between them where that is quicker."""
-    if len(ids) and len(ids) > _DENSE * (ids[-1] - ids[0]):
+    if len(ids) > 1 and len(ids) > _DENSE * (ids[-1] - ids[0]):
         return column.between(int(ids[0]), int(ids[-1]))
     return bulk.among(connection, column, ids.tolist())
 

@@ -31,8 +31,8 @@ class Span(NamedTuple):
     last_day: date
 
 
-def add(connection: Connection, **values: Any) -> int:
-    return int(connection.execute(imports.insert().returning(imports.c.id), values).scalar_one())
+def add(connection: Connection, **values: Any) -> None:
+    connection.execute(imports.insert(), values)
 
 
 def change(connection: Connection, import_id: int, **values: Any) -> Import:

@@ -49,8 +49,8 @@ def give(
     return len(new)
 
 
-def take_back(connection: Connection, import_id: int) -> None:
-    """What a person or another import has said since then stays."""
+def take_back(connection: Connection, import_id: int) -> set[int]:
+    """Returns the items. What a person or another import has said since then stays."""
     own = changes.c.import_id == import_id
     connection.execute(
         changes.update().where(changes.c.repeated_by == import_id).values(repeated_by=None)
@@ -69,6 +69,7 @@ def take_back(connection: Connection, import_id: int) -> None:
     gone = connection.execute(changes.delete().where(own).returning(changes)).all()
     for setting in {row.setting for row in gone}:
         _restore(connection, setting, [row for row in gone if row.setting == setting])
+    return {row.item_id for row in gone}
 
 
 def _restore(connection: Connection, setting: str, gone: list[Row[Any]]) -> None:

@@ -31,9 +31,9 @@ class ImportWarning(NamedTuple):
 
 
 def add(
-    connection: Connection, import_id: int, *, channel: str, is_span: bool, warning: str | None
+    connection: Connection, import_id: int, *, channel: str, headers: str, is_span: bool, warning: str | None
 ) -> None:
-    values = {"channel": channel, "is_span": is_span, "warning": warning}
+    values = {"channel": channel, "headers": headers, "is_span": is_span, "warning": warning}
     connection.execute(notes.insert().values(import_id=import_id, **values))
 
 
@@ -52,6 +52,14 @@ def sales_imports(
         query = query.where(or_(notes.c.is_span, imports.c.grain != Period.DAY.value))
     rows = connection.execute(query.order_by(imports.c.id))
     return [SalesImport(*row[:-1]) for row in rows if match_key(row.feed) == match_key(feed)]
+
+
+def sheets_of(connection: Connection, import_ids: Sequence[int]) -> dict[int, tuple[str, str | None]]:
+    """Each import's file name, and the headers of its quantities where those are known."""
+    query = select(imports.c.id, imports.c.file, notes.c.headers)
+    query = query.outerjoin_from(imports, notes, notes.c.import_id == imports.c.id)
+    rows = connection.execute(query.where(bulk.among(connection, imports.c.id, import_ids)))
+    return {id_: (file, headers) for id_, file, headers in rows}
 
 
 def unsent_warnings(connection: Connection) -> list[ImportWarning]:

@@ -1,5 +1,6 @@
 """Taking an import's facts back out of the ledger."""
 
+from tracker.store.ledger.facts import FactKey
 from collections.abc import Sequence
 from datetime import date
 from itertools import repeat
@@ -14,8 +15,8 @@ from tracker.store.state.pending import replay
 from tracker.store.tables.ledger import entries, facts, imports, item_feeds, repeated_counts
 
 
-def take_back(connection: Connection, import_id: int, first_day: date, last_day: date) -> None:
-    """Leaves the ledger as if the import had never been."""
+def take_back(connection: Connection, import_id: int, first_day: date, last_day: date) -> list[int]:
+    """Leaves the ledger as if the import had never been. Returns the items that it had spoken of."""
     own = {
         t: (t.c.date.between(first_day, last_day), t.c.import_id == import_id)
         for t in (facts, entries)
@@ -38,9 +39,25 @@ def take_back(connection: Connection, import_id: int, first_day: date, last_day:
     for feed_id in {feed_id for _, feed_id in touched_pairs}:
         ids = [item_id for item_id, feed in touched_pairs if feed == feed_id]
         _find_first_days(connection, feed_id, ids, first_day, last_day)
-    replay(connection, sorted({item_id for item_id, _ in touched_pairs}))
-    item_changes.take_back(connection, import_id)
+    item_ids = sorted({item_id for item_id, _ in touched_pairs})
+    replay(connection, item_ids)
     layouts.take_back(connection, import_id)
+    return [*item_ids, *item_changes.take_back(connection, import_id)]
+
+
+def amend(connection: Connection, import_id: int, key: FactKey, change: float) -> None:
+    """Changes what one import said about a fact, and works the fact out again."""
+    for table in (entries, facts):
+        own = table.update().filter_by(**key._asdict(), import_id=import_id)
+        connection.execute(own.values(quantity=table.c.quantity + change))
+    query = select(entries, imports.c.adds).filter_by(**key._asdict())
+    query = query.join(imports, imports.c.id == entries.c.import_id).order_by(entries.c.import_id)
+    total = None
+    for row in connection.execute(query).all():
+        total = combine(total, Total(row.quantity, row.since), row.adds)
+    if total:
+        connection.execute(facts.update().filter_by(**key._asdict()), total._asdict())
+    replay(connection, [key.item_id])
 
 
 def _restore(connection: Connection, day: date, without_import: int) -> None:

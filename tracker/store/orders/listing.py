@@ -1,5 +1,6 @@
 """Order lines as people see them, and what people change about them."""
 
+from tracker.store.orders.placing import AGREED
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -47,12 +48,7 @@ def before(order_id: int | None) -> Condition:
 def lines(
     connection: Connection, *conditions: Condition, most: int | None = None
 ) -> Sequence[Row[*tuple[Any, ...]]]:
-    """By order. `just_received` names the order, and came after the line was last reviewed."""
-    just_received = select(func.coalesce(func.sum(receipt_lines.c.quantity), 0)).where(
-        receipt_lines.c.item_id == order_lines.c.item_id,
-        receipt_lines.c.order_id == order_lines.c.order_id,
-        receipt_lines.c.import_id > func.coalesce(states.c.last_import_id, 0),
-    )
+    """By order, with each one's state, and what its item says today as `item_...`."""
     # Each report has lines of its own, and an order is shown as the last to list it did.
     later = order_lines.alias()
     relisted = select(later.c.id).where(
@@ -64,14 +60,11 @@ def lines(
     )
     query = (
         select(order_lines, *orders.c["supplier", "reference", "ordered"])
-        .add_columns(*items.c["code", "location", "name", "supplier_code", "unit_cost"])
-        .add_columns(items.c.supplier.label("item_supplier"), items.c.lead_time_days)
+        .add_columns(*items.c["code", "location", "name"])
+        .add_columns(*(items.c[name].label(f"item_{name}") for name in ("supplier", *AGREED)))
         .add_columns(func.coalesce(items.c.joined_to, items.c.id).label("head_id"))
-        .add_columns(*states.c["open", "received", "overdue", "lapses", "closed"])
-        .add_columns(states.c.due.label("reviewed_due"))
-        .add_columns(
-            just_received.correlate(order_lines, states).scalar_subquery().label("just_received")
-        )
+        .add_columns(*states.c["open", "received", "overdue", "lapses"])
+        .add_columns(states.c.due.label("expected"))
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
         .join(items, items.c.id == order_lines.c.item_id)
         .outerjoin(states, states.c.line_id == order_lines.c.id)
@@ -85,9 +78,15 @@ def lines(
     return connection.execute(query.order_by(*order)).all()
 
 
-def items_of_import(connection: Connection, import_id: int, day: date) -> list[int]:
-    query = select(order_lines.c.item_id).where(of_import(import_id), order_lines.c.starts == day)
-    return sorted(set(connection.scalars(query)))
+def wholes_of_import(connection: Connection, import_id: int) -> dict[int, int]:
+    """For the item of each of an import's lines, the item that it is read as."""
+    query = select(items.c.id, func.coalesce(items.c.joined_to, items.c.id))
+    query = query.join_from(order_lines, items, items.c.id == order_lines.c.item_id)
+    return dict(connection.execute(query.where(of_import(import_id))).all())
+
+
+def with_ids(connection: Connection, line_ids: Sequence[int]) -> Condition:
+    return bulk.among(connection, order_lines.c.id, line_ids)
 
 
 def placed_on(connection: Connection, day: date) -> dict[int, str]:
@@ -98,18 +97,26 @@ def placed_on(connection: Connection, day: date) -> dict[int, str]:
     return dict(connection.execute(query.order_by(orders.c.id.desc()).limit(10)).all())
 
 
+def last_start(connection: Connection) -> date:
+    return connection.scalar(select(func.max(order_lines.c.starts))) or date.min
+
+
 def newest_line(connection: Connection) -> int:
     return connection.scalar(select(func.max(order_lines.c.id))) or 0
 
 
-def items_with_lines(connection: Connection, item_ids: Sequence[int] | None = None) -> list[int]:
-    """Those with a line whose due date follows their stated lead time."""
-    query = select(order_lines.c.item_id).where(order_lines.c.lead_days.is_(None)).distinct()
+def items_with_lines(
+    connection: Connection, item_ids: Sequence[int] | None = None, *, following: bool = True
+) -> list[int]:
+    """Those with a line whose due date follows their lead time, or else with any line."""
+    query = select(func.coalesce(items.c.joined_to, items.c.id)).distinct()
+    query = query.join_from(order_lines, items, items.c.id == order_lines.c.item_id)
+    if following:
+        query = query.where(order_lines.c.lead_days.is_(None))
     if item_ids is not None:
-        query = query.where(bulk.among(connection, order_lines.c.item_id, item_ids))
+        query = query.where(of_items(connection, item_ids))
     return sorted(connection.scalars(query))
 
 
 def change(connection: Connection, line_ids: Sequence[int], **values: date | None) -> None:
-    these = bulk.among(connection, order_lines.c.id, line_ids)
-    connection.execute(order_lines.update().where(these), values)
+    connection.execute(order_lines.update().where(with_ids(connection, line_ids)), values)

@@ -1,5 +1,6 @@
 """Makes order lines of what the ledger says was ordered, and of open-order reports."""
 
+from sqlalchemy import func
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -17,6 +18,9 @@ from tracker.store.tables.ledger import facts, feeds, imports
 from tracker.store.tables.orders import order_lines, orders
 from tracker.store.tables.state import order_line_states
 
+# The settings of an item that a line keeps, as they were when it was ordered.
+AGREED = "supplier_code", "unit", "pack_size", "unit_cost"
+
 
 class Document(NamedTuple):
     """A row of a delivery note or of an open-order report."""
@@ -30,6 +34,7 @@ class Document(NamedTuple):
     supplier: str | None = None
     ordered: date | None = None
     due: date | None = None
+    corrects: int | None = None  # the receipt line that it adds to, or takes from
 
 
 class _NewLine(NamedTuple):
@@ -71,26 +76,26 @@ def follow_facts(
             if change := max(missing, -quantity):
                 resized[line_id], missing = round(quantity + change, 9), round(missing - change, 9)
     _resize(connection, resized)
-    suppliers = _suppliers_of(connection, [line.item_id for line in new])
-    headers = [(suppliers[line.item_id], "", line.starts) for line in new]
-    _add(connection, _order_ids(connection, feed_id, headers, {}), new)
+    terms = _terms_of(connection, [line.item_id for line in new])
+    headers = [(terms[line.item_id].supplier or "", "", line.starts) for line in new]
+    _add(connection, _order_ids(connection, feed_id, headers, {}), new, terms)
 
 
 def take_report(
     connection: Connection, import_id: int, feed_id: int, day: date, rows: Sequence[Document]
 ) -> None:
     """An order that the feed has listed before keeps its id."""
-    suppliers = _suppliers_of(connection, [row.item_id for row in rows])
+    terms = _terms_of(connection, [row.item_id for row in rows])
     earlier = select(*orders.c["id", "supplier", "reference", "ordered"]).filter_by(feed_id=feed_id)
     known = {_identity(*row[1:]): row.id for row in connection.execute(earlier)}
     headers = [
-        (row.supplier or suppliers[row.item_id], str(row.order or ""), row.ordered or day)
+        (row.supplier or terms[row.item_id].supplier or "", str(row.order or ""), row.ordered or day)
         for row in rows
     ]
     lines = [_NewLine(row.item_id, import_id, row.quantity, day) for row in rows]
     due = [row.due and row.due.isoformat() for row in rows]
     ids = _order_ids(connection, feed_id, headers, known)
-    _add(connection, ids, lines, due=due, reported=[True] * len(rows))
+    _add(connection, ids, lines, terms, due=due, reported=[True] * len(rows))
     follow_reports(connection, feed_id)
 
 
@@ -121,9 +126,11 @@ def follow_reports(connection: Connection, feed_id: int) -> None:
         pending.mark(connection, [row[0] for row in rows], [row[1].isoformat() for row in rows])
 
 
-def set_lead_times(connection: Connection, import_id: int, days: Mapping[int, float]) -> None:
-    """Of an import's lines, by item id."""
+def set_lead_times(connection: Connection, import_id: int, days: Mapping[int, float], ordered_on: date | None = None) -> None:
+    """Of an import's lines, or those of one day, by item id."""
     own = (order_lines.c.import_id == import_id) & (order_lines.c.item_id == bindparam("item"))
+    if ordered_on:
+        own &= order_lines.c.starts == ordered_on
     if days:
         rows = [{"item": item_id, "lead_days": lead} for item_id, lead in days.items()]
         connection.execute(order_lines.update().where(own), rows)
@@ -149,11 +156,13 @@ def _order_ids(
 
 
 def _add(
-    connection: Connection, order_ids: Sequence[int], lines: Sequence[_NewLine], **more: list[Any]
+    connection: Connection, order_ids: Sequence[int], lines: Sequence[_NewLine], terms: Mapping[int, Any], **more: list[Any]
 ) -> None:
     if lines:
         columns: dict[str, Any] = dict(zip(_NewLine._fields, zip(*lines, strict=True), strict=True))
         columns["starts"] = [line.starts.isoformat() for line in lines]
+        for name in AGREED:
+            columns[name] = [getattr(terms[line.item_id], name) for line in lines]
         bulk.insert(connection, order_lines, {"order_id": order_ids, **columns, **more})
 
 
@@ -166,6 +175,11 @@ def _resize(connection: Connection, quantities: Mapping[int, float]) -> None:
             connection.execute(column.table.delete().where(bulk.among(connection, column, gone)))
 
 
-def _suppliers_of(connection: Connection, item_ids: Sequence[int]) -> dict[int, str]:
-    query = select(items.c.id, items.c.supplier).where(bulk.among(connection, items.c.id, item_ids))
-    return {id_: name or "" for id_, name in connection.execute(query)}
+def _terms_of(connection: Connection, item_ids: Sequence[int]) -> dict[int, Any]:
+    """Each item's supplier and what is `AGREED`, as the whole that it is part of has them."""
+    part = items.alias()
+    query = select(part.c.id, items.c.supplier, *items.c[*AGREED]).where(
+        bulk.among(connection, part.c.id, item_ids),
+        items.c.id == func.coalesce(part.c.joined_to, part.c.id),
+    )
+    return {row.id: row for row in connection.execute(query)}

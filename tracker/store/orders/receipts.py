@@ -1,5 +1,15 @@
 """Delivery notes. Those with different numbers add up, and the same one twice counts once."""
 
+from operator import itemgetter
+from tracker.store.tables.state import order_line_states
+from collections.abc import Iterator
+from itertools import repeat
+from typing import NamedTuple
+from sqlalchemy import Row
+from tracker.records import Receipt
+from tracker.store.ledger.facts import FactKey
+from tracker.store.ledger.undo import amend
+from tracker.store.tables.catalogue import items
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +33,14 @@ Key = tuple[date, int]  # a day and an item id
 Notes = dict[tuple[int, str], tuple[date, float]]  # by item id and note: the day and the quantity
 
 
+class NamedReceipt(NamedTuple):
+    """A receipt that names its order, and where it is in the ledger."""
+
+    line_id: int
+    feed: str
+    receipt: Receipt
+
+
 @dataclass
 class ReceiptsWriter(TotalsWriter):
     lost: list[tuple[int, date, float, float]] = field(default_factory=list)  # item, old, new
@@ -32,13 +50,14 @@ class ReceiptsWriter(TotalsWriter):
 
     def describe(self, rows: Sequence[Document], *, typed_today: date | None = None) -> None:
         """Comes before `write`, with what is known of each receipt beyond its total."""
-        earlier, kept = self._notes_near([row for row in rows if row.note]), []
+        earlier, kept, repeated = self._notes_near([row for row in rows if row.note]), [], []
         for row in rows:
             same = earlier.get((row.item_id, match_key(row.note or "")))
-            if same and abs(same[0] - row.day) <= _SAME_NOTE:
+            if same and not row.corrects and abs(same[0] - row.day) <= _SAME_NOTE:
                 self.repeated.add(row.note or "")
                 if same[0] != row.day or self.adds:
                     self._corrections[row.day, row.item_id] -= row.quantity
+                    repeated.append(row)
                     continue
             kept.append(row)
         restated = {(row.item_id, match_key(row.note)) for row in kept if row.note}
@@ -47,7 +66,8 @@ class ReceiptsWriter(TotalsWriter):
             if (day, item_id) in with_notes and not self.adds:
                 self._noted[day, item_id] += quantity
                 self._corrections[day, item_id] += quantity * ((item_id, note) not in restated)
-        self._keep(kept, typed_today)
+        self._keep(kept, typed_today, repeats_a_note=False)
+        self._keep(repeated, typed_today, repeats_a_note=True)
 
     def write(
         self,
@@ -70,15 +90,17 @@ class ReceiptsWriter(TotalsWriter):
         near = min(days) - _SAME_NOTE, max(days) + _SAME_NOTE
         return _notes(_lines_of(self.connection, self.feed_id, ids, *near))
 
-    def _keep(self, rows: Sequence[Document], typed_today: date | None) -> None:
+    def _keep(self, rows: Sequence[Document], typed_today: date | None, *, repeats_a_note: bool) -> None:
         connection, order_ids = self.connection, _order_ids(self.connection, rows)
         lines = []
         for row in rows:
-            count = None if typed_today is None else _count_before(connection, row, typed_today)
+            count = None
+            if typed_today and not row.corrects:
+                count = _count_before(connection, row, typed_today)
             order_id = order_ids.get((row.item_id, match_key(str(row.order))))
             if row.note or row.order or count:
                 values = row.item_id, row.day.isoformat(), row.quantity, row.note or ""
-                lines.append((self.import_id, self.feed_id, *values, order_id, count))
+                lines.append((self.import_id, self.feed_id, *values, order_id, count, row.corrects))
         if lines:
             names = [
                 "import_id",
@@ -89,15 +111,19 @@ class ReceiptsWriter(TotalsWriter):
                 "note",
                 "order_id",
                 "after_count",
+                "corrects",
             ]
             columns = dict(zip(names, zip(*lines, strict=True), strict=True))
-            bulk.insert(connection, receipt_lines, columns)
+            bulk.insert(connection, receipt_lines, {**columns, "repeats": repeat(repeats_a_note)})
             first_days = dict(sorted(((line[2], line[3]) for line in lines), reverse=True))
             pending.mark(connection, list(first_days), list(first_days.values()))
 
 
-def take_back(connection: Connection, import_id: int) -> None:
-    """Comes before the import's facts go: later imports' totals have its notes in them."""
+def take_back(connection: Connection, import_id: int) -> Sequence[Any]:
+    """Removes an import's lines, and returns them.
+
+    It comes before the import's facts go: later imports' totals have its notes in them.
+    """
     own = connection.execute(select(receipt_lines).filter_by(import_id=import_id)).all()
     connection.execute(receipt_lines.delete().where(receipt_lines.c.import_id == import_id))
     for feed_id, item_id, day in {(row.feed_id, row.item_id, row.date) for row in own if row.note}:
@@ -112,13 +138,93 @@ def take_back(connection: Connection, import_id: int) -> None:
                 .where(entries.c.import_id.in_(replacing))
                 .values(quantity=sum(quantity for _, quantity in notes) + sum(bare))
             )
+    return own
+
+
+def revive_repeats(connection: Connection, gone: Sequence[Any]) -> None:
+    """Where a note's lines have been taken back, the next import that gave it counts instead."""
+    for feed_id, item_id, day, note in {(r.feed_id, r.item_id, r.date, r.note) for r in gone}:
+        near = day - _SAME_NOTE, day + _SAME_NOTE
+        lines = _lines_of(connection, feed_id, [item_id], *near, with_repeats=True)
+        same = [line for line in lines if note and match_key(line.note) == match_key(note)]
+        if all(line.repeats for line in same):
+            for line in (line for line in same if line.import_id == same[0].import_id):
+                connection.execute(receipt_lines.update().filter_by(id=line.id), {"repeats": False})
+                amend(connection, line.import_id, FactKey(line.date, item_id, feed_id), line.quantity)
+
+
+def of_order(connection: Connection, order_id: int) -> list[NamedReceipt]:
+    """The receipts that name an order, as they stand after their corrections, oldest first."""
+    query = select(receipt_lines, feeds.c.name.label("feed"), *items.c["code", "location"])
+    query = query.add_columns(items.c.name.label("item_name"))
+    query = query.where(feeds.c.id == receipt_lines.c.feed_id, items.c.id == receipt_lines.c.item_id)
+    query = query.where(receipt_lines.c.order_id == order_id, ~receipt_lines.c.repeats)
+    rows = connection.execute(query.order_by(receipt_lines.c.id)).all()
+    return [
+        NamedReceipt(
+            row.id,
+            row.feed,
+            Receipt(row.import_id, row.date, row.code, row.location, row.item_name or "", amount, row.note),
+        )
+        for row, amount in _corrected(rows)
+    ]
+
+
+def last_for_lines_of(connection: Connection, import_id: int) -> tuple[int, int] | None:
+    """The order, and the import, of the last delivery that came for an import's order lines.
+
+    A receipt that names no order counts too if it has filled a line that a person placed.
+    """
+    own = order_lines.c.import_id == import_id, ~order_lines.c.reported
+    named = select(order_lines.c.order_id, receipt_lines.c.import_id).where(
+        *own,
+        receipt_lines.c.order_id == order_lines.c.order_id,
+        receipt_lines.c.item_id == order_lines.c.item_id,
+        receipt_lines.c.import_id > import_id,
+    )
+    states = order_line_states
+    unnamed = select(order_lines.c.order_id, facts.c.import_id).where(
+        *own,
+        imports.c.id == order_lines.c.import_id,
+        imports.c.content_digest.is_not(None),
+        states.c.line_id == order_lines.c.id,
+        facts.c.date == states.c.arrived,
+        facts.c.item_id == order_lines.c.item_id,
+        facts.c.import_id > import_id,
+        facts.c.feed_id.in_(select(feeds.c.id).filter_by(kind=Kind.RECEIPTS.value)),
+    )
+    found = connection.execute(named.union(unnamed)).all()
+    return max(((row[0], row[1]) for row in found), key=itemgetter(1), default=None)
+
+
+def last_correction(connection: Connection, import_id: int) -> int | None:
+    """The last import that corrected this one's receipts, or again corrected what it did."""
+    own, later = receipt_lines.alias(), receipt_lines
+    query = select(func.max(later.c.import_id)).where(
+        own.c.import_id == import_id,
+        later.c.item_id == own.c.item_id,
+        later.c.corrects == func.coalesce(own.c.corrects, own.c.id),
+        later.c.import_id > import_id,
+    )
+    found: int | None = connection.scalar(query)
+    return found
+
+
+def _corrected(lines: Iterable[Any]) -> Iterator[tuple[Any, float]]:
+    """Each line that is no correction, with its quantity after those that are."""
+    lines, changes = list(lines), defaultdict[int, float](float)
+    for line in lines:
+        changes[line.corrects or line.id] += line.quantity
+    return ((line, round(changes[line.id], 9)) for line in lines if not line.corrects)
 
 
 def _lines_of(
-    connection: Connection, feed_id: int, item_ids: Sequence[int], first_day: date, last_day: date
+    connection: Connection, feed_id: int, item_ids: Sequence[int], first_day: date, last_day: date, *, with_repeats: bool = False
 ) -> Sequence[Any]:
     wanted = bulk.among(connection, receipt_lines.c.item_id, item_ids)
     wanted &= receipt_lines.c.date.between(first_day, last_day)
+    if not with_repeats:
+        wanted &= ~receipt_lines.c.repeats
     query = select(receipt_lines).where(wanted, receipt_lines.c.feed_id == feed_id)
     return connection.execute(query.order_by(receipt_lines.c.id)).all()
 
@@ -126,11 +232,11 @@ def _lines_of(
 def _notes(lines: Iterable[Any]) -> Notes:
     """As the latest import of each said."""
     said: dict[tuple[int, str], dict[int, tuple[date, float]]] = defaultdict(dict)
-    for line in lines:
-        if line.note:
+    for line, quantity in _corrected(lines):
+        if line.note and (quantity or not line.quantity):
             by_import = said[line.item_id, match_key(line.note)]
             so_far = by_import.get(line.import_id, (line.date, 0))[1]
-            by_import[line.import_id] = line.date, so_far + line.quantity
+            by_import[line.import_id] = line.date, so_far + quantity
     return {key: by_import[max(by_import)] for key, by_import in said.items()}
 
 

@@ -1,5 +1,11 @@
 """Suppliers' terms, and what their deliveries and past orders show."""
 
+from sqlalchemy import CTE, Table
+from tracker.store.orders import listing
+from collections.abc import Sequence
+from itertools import starmap
+from typing import NamedTuple
+from sqlalchemy import ColumnElement
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date, timedelta
@@ -18,10 +24,15 @@ TERMS = [name for name in suppliers.c.keys() if name != "name_key"]  # noqa: SIM
 _HISTORY = timedelta(400)
 
 
+class Delivery(NamedTuple):
+    ordered: date
+    arrived: date
+
+
 def stated(connection: Connection) -> dict[str, Supplier]:
     """By the key of their names."""
     rows = connection.execute(select(suppliers.c.name_key, *suppliers.c[*TERMS]))
-    return {row[0]: Supplier(*row[1:]) for row in rows}
+    return {key: Supplier(**dict(zip(TERMS, terms, strict=True))) for key, *terms in rows}
 
 
 def change(connection: Connection, name: str, values: Mapping[str, Any]) -> None:
@@ -40,37 +51,98 @@ def named_by_items(connection: Connection) -> Counter[str]:
     return Counter(dict(connection.execute(query.order_by(func.min(items.c.id))).all()))
 
 
+def spellings(connection: Connection) -> list[str]:
+    """Each way in which items write a supplier's name, the oldest item's first."""
+    used = _each_name(items)
+    oldest = select(func.min(items.c.id)).where(items.c.supplier == used.c.name).scalar_subquery()
+    return list(connection.scalars(select(used.c.name).where(used.c.name != "").order_by(oldest)))
+
+
+def names(connection: Connection) -> dict[str, str]:
+    """One spelling for each supplier that an item names, by its key. No supplier is ""."""
+    return {"": ""} | {match_key(name): name for name in reversed(spellings(connection))}
+
+
 def item_ids(connection: Connection, keys: Collection[str]) -> list[int]:
-    spellings = [name for name in named_by_items(connection) if match_key(name) in keys]
-    wanted = bulk.among(connection, items.c.supplier, spellings)
-    return list(connection.scalars(select(items.c.id).where(wanted).order_by(items.c.id)))
+    if not keys:
+        return []
+    theirs = [name for name in spellings(connection) if match_key(name) in keys]
+    wanted = bulk.among(connection, items.c.supplier, theirs) & items.c.supplier.is_not(None)
+    return sorted(connection.scalars(select(items.c.id).where(wanted)))
 
 
-def lead_times(connection: Connection, as_of: date) -> dict[str, list[int]]:
-    """The days that each order took until its first line had arrived, the newest order first."""
-    arrivals = select(func.min(order_line_states.c.arrived)).filter_by(order_id=orders.c.id)
-    first = func.min(arrivals.scalar_subquery())
-    query = (
-        select(orders.c.supplier, orders.c.ordered, first)
-        .where(orders.c.supplier != "", orders.c.ordered >= as_of - _HISTORY)
-        .group_by(orders.c.supplier, orders.c.ordered)
-        .having(first.is_not(None))
-        .order_by(orders.c.ordered.desc())
-    )
-    found = defaultdict(list)
-    for name, ordered, arrived in connection.execute(query):
-        found[match_key(name)].append((arrived - ordered).days)
-    return found
+def of_orders(connection: Connection, order_ids: Sequence[int]) -> dict[int, str]:
+    """The key of each order's supplier."""
+    query = select(orders.c.id, orders.c.supplier)
+    rows = connection.execute(query.where(bulk.among(connection, orders.c.id, order_ids)))
+    return {id_: match_key(name) for id_, name in rows}
 
 
-def order_dates(connection: Connection, as_of: date) -> dict[str, list[date]]:
+def of_items(connection: Connection, item_ids: Sequence[int], as_of: date) -> set[str]:
+    """The keys of those from whom these items have been ordered lately."""
+    query = select(orders.c.supplier).distinct().where(orders.c.id == order_lines.c.order_id)
+    query = query.where(listing.of_items(connection, item_ids))
+    found = connection.scalars(query.where(order_lines.c.starts >= as_of - _HISTORY))
+    return set(map(match_key, found)) - {""}
+
+
+def items_ordered(connection: Connection, keys: Collection[str]) -> list[int]:
+    """The items that have ever been ordered from these, as the wholes that they are read as."""
+    if not keys:
+        return []
+    query = select(func.coalesce(items.c.joined_to, items.c.id)).distinct()
+    query = query.where(items.c.id == order_lines.c.item_id, orders.c.id == order_lines.c.order_id)
+    return list(connection.scalars(query.where(_from(connection, keys))))
+
+
+def deliveries(
+    connection: Connection, as_of: date, keys: Collection[str] | None, *, on_their_terms: bool = False
+) -> dict[str, list[Delivery]]:
+    """When the first line of each day's orders had arrived, the newest order first.
+
+    With `on_their_terms`, items that have a lead time of their own are left out.
+    """
+    states = order_line_states
+    arrivals = select(func.min(states.c.arrived)).where(states.c.order_id == orders.c.id)
+    if on_their_terms:
+        arrivals = arrivals.where(items.c.id == states.c.item_id, items.c.lead_time_days.is_(None))
+    query = select(orders.c.supplier, orders.c.ordered, arrivals.scalar_subquery())
+    query = query.where(_from(connection, keys), orders.c.ordered >= as_of - _HISTORY)
+    first: dict[str, dict[date, date]] = defaultdict(dict)
+    for name, ordered, arrived in connection.execute(query.order_by(orders.c.ordered.desc())):
+        if arrived:
+            days = first[match_key(name)]
+            days[ordered] = min(arrived, days.get(ordered, arrived))
+    return {key: list(starmap(Delivery, days.items())) for key, days in first.items()}
+
+
+def order_dates(
+    connection: Connection, as_of: date, keys: Collection[str] | None
+) -> dict[str, list[date]]:
     """The days on which something was ordered from each, oldest first."""
     standing = select(order_lines.c.id).where(
         order_lines.c.order_id == orders.c.id, order_lines.c.cancelled.is_(None)
     )
     query = select(orders.c.supplier, orders.c.ordered).where(standing.exists())
-    query = query.where(orders.c.supplier != "", orders.c.ordered <= as_of).distinct()
+    query = query.where(_from(connection, keys), orders.c.ordered <= as_of).distinct()
     found = defaultdict(list)
     for name, ordered in connection.execute(query.order_by(orders.c.ordered)):
         found[match_key(name)].append(ordered)
     return found
+
+
+def _from(connection: Connection, keys: Collection[str] | None) -> ColumnElement[bool]:
+    """The orders from these suppliers, or from any."""
+    if keys is None:
+        return orders.c.supplier != ""
+    used = connection.scalars(select(_each_name(orders))) if any(keys) else ()
+    theirs = [name for name in used if name and match_key(name) in keys]
+    return bulk.among(connection, orders.c.supplier, theirs)
+
+
+def _each_name(table: Table) -> CTE:
+    """The suppliers that a table names, from one to the next through its index. Null ends them."""
+    name, other = table.c.supplier, table.alias().c.supplier
+    found = select(func.min(name).label("name")).where(name.is_not(None)).cte(recursive=True)
+    following = select(func.min(other)).where(other > found.c.name).scalar_subquery()
+    return found.union_all(select(following).where(found.c.name.is_not(None)))

@@ -1,4 +1,4 @@
-"""Open alerts and the order list, counted and ranked in SQL so that only one page is worded."""
+"""Open alerts and the count sheet, counted and ranked in SQL so that only one page is worded."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -13,10 +13,8 @@ from tracker.store.arrays import day_of
 from tracker.store.items import has_facts, in_code_order, matching
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.news import alerts
-from tracker.store.tables.state import order_list, states, stock
-
-_listed = order_list.join(items, items.c.id == order_list.c.item_id)
-_supplier = func.coalesce(items.c.supplier, "")
+from tracker.store.tables.state import states, stock
+from tracker.store.tables.plans import plans
 
 
 def set_aside(day: date) -> Condition:
@@ -37,39 +35,20 @@ def most_at_stake(
     rows: range,
 ) -> Sequence[int]:
     """The ids of some alerts of one kind, ranked by money and then by units."""
+    planned = [plans.c.rate] if kind is AlertKind.STOCKOUT else []
     units = (
         func.abs(func.coalesce(alerts.c.actual, 0) - func.coalesce(alerts.c.expected, 0))
         if kind.traits.by_difference
-        else func.coalesce(alerts.c.rate, states.c.level, 0)
+        else func.coalesce(alerts.c.rate, *planned, states.c.level, 0)
     )
     money = func.coalesce(units * items.c.unit_cost, 0)
     query = (
         select(alerts.c.id)
         .outerjoin_from(alerts, items, items.c.id == alerts.c.item_id)
         .outerjoin(states, states.c.item_id == alerts.c.item_id)
+        .outerjoin(plans, plans.c.item_id == alerts.c.item_id)
         .where(which, alerts.c.kind == kind.value)
         .order_by(money.desc(), units.desc(), items.c.code_key, alerts.c.id)
-    )
-    return connection.scalars(query.slice(rows.start, rows.stop)).all()
-
-
-def suppliers(connection: Connection) -> dict[str, int]:
-    """How many items are to be ordered from each. Those with no supplier come last, under ""."""
-    query = select(items.c.supplier, func.count()).select_from(_listed).where(~items.c.retired)
-    counts: dict[str, int] = {}
-    for name, count in connection.execute(query.group_by(items.c.supplier)):
-        counts[name or ""] = counts.get(name or "", 0) + count
-    return dict(sorted(counts.items(), key=lambda pair: (not pair[0], pair[0].casefold())))
-
-
-def to_order(connection: Connection, from_suppliers: Sequence[str], rows: range) -> Sequence[int]:
-    """Item ids by supplier, in the order given, and then by how soon they run out."""
-    place = case({name: place for place, name in enumerate(from_suppliers)}, value=_supplier)
-    query = (
-        select(items.c.id)
-        .select_from(_listed)
-        .where(~items.c.retired, _supplier.in_(from_suppliers))
-        .order_by(place, order_list.c.days_of_cover.nulls_last(), items.c.id)
     )
     return connection.scalars(query.slice(rows.start, rows.stop)).all()
 

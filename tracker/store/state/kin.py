@@ -1,5 +1,6 @@
 """Which items belong together: by their group, or by their code."""
 
+from sqlalchemy import exists
 from collections import defaultdict
 from typing import Literal
 
@@ -15,10 +16,11 @@ Tie = Literal["group", "code_key"]
 
 def ties(connection: Connection) -> list[Tie]:
     """Those that the site has, the looser first."""
-    place = items.c.location_key
-    query = select(func.count(items.c.group), func.min(place), func.max(place))
+    place = items.c.location_key  # asked apart, each is one seek
+    ends = (select(end(place)).scalar_subquery() for end in (func.min, func.max))
+    query = select(exists().where(items.c.group.is_not(None)), *ends)
     grouped, first, last = connection.execute(query).one()
-    has: dict[Tie, bool] = {"group": grouped > 0, "code_key": first != last}
+    has: dict[Tie, bool] = {"group": bool(grouped), "code_key": first != last}
     return [tie for tie in has if has[tie]]
 
 

@@ -1,5 +1,11 @@
 """The items whose facts make up those of others."""
 
+from sqlalchemy import ColumnElement, exists
+from tracker.core.fact_kinds import Kind
+from tracker.model.periods import LONG_AGO, NEVER, day_number
+from tracker.store import bulk
+from tracker.store.tables.catalogue import merges
+from tracker.store.tables.ledger import facts, feeds, imports
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -61,7 +67,8 @@ def users_of(connection: Connection, heads: Heads) -> Members:
 def have_recipes(connection: Connection, ids: Ints) -> Flags:
     query = select(func.coalesce(items.c.joined_to, items.c.id)).distinct()
     query = query.join_from(item_uses, items, items.c.id == item_uses.c.source_id)
-    return np.isin(ids, connection.scalars(query).all())
+    own = these(connection, items.c.id, ids) | these(connection, items.c.joined_to, ids)
+    return np.isin(ids, connection.scalars(query.where(own)).all())
 
 
 def _members(heads: Heads, rows: Sequence[Sequence[Any]]) -> Members:
@@ -70,3 +77,36 @@ def _members(heads: Heads, rows: Sequence[Sequence[Any]]) -> Members:
     figures = codes.astype(np.int64), factors.astype(np.float64)
     found = Members(ids.astype(np.int64), heads.id.searchsorted(wanted), places, *figures)
     return found[is_among(wanted, heads.id)]
+
+
+def counted_apart(connection: Connection, members: Members) -> tuple[Ints, Flags]:
+    """For each member: until which day its counts may be of its own code's pile only.
+
+    Also marks those whose count of that day was overtaken by one of the whole, typed since.
+    """
+    until = np.where(members.old_code > 0, LONG_AGO, NEVER)
+    overtaken = np.zeros(len(members), np.bool_)
+    if not members.old_code.any():
+        return until, overtaken
+
+    def typed_since(item_id: ColumnElement[int]) -> ColumnElement[bool]:
+        return exists().where(
+            facts.c.date == merges.c.apart_until,
+            facts.c.item_id == item_id,
+            facts.c.import_id > merges.c.last_import_id,
+            facts.c.feed_id.in_(select(feeds.c.id).filter_by(kind=Kind.COUNTS.value)),
+            imports.c.id == facts.c.import_id,
+            imports.c.content_digest.is_not(None),
+        ).correlate(items, merges)
+
+    recounted = typed_since(items.c.joined_to) & ~typed_since(items.c.id)
+    old = members.id[members.old_code > 0].tolist()
+    query = (
+        select(items.c.id, merges.c.apart_until, recounted)
+        .join_from(items, merges, merges.c.old_key == items.c.code_key)
+        .where(bulk.among(connection, items.c.id, old), merges.c.apart_until.is_not(None))
+    )
+    for id_, day, is_recounted in connection.execute(query):
+        row = members.id.searchsorted(id_)
+        until[row], overtaken[row] = day_number(day) - is_recounted, is_recounted
+    return until, overtaken

@@ -1,5 +1,10 @@
 """Order lines and receipts as the model takes them, and what it makes of each line."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from tracker.model import arrays
+from tracker.model.stock.policy import Arrivals
+from tracker.store.tables.catalogue import items
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
@@ -26,25 +31,21 @@ class LineIds(Rows):
     line_id: Ints
     order_id: Ints
     item_id: Ints
+    import_id: Ints
 
 
-@dataclass(frozen=True)
-class Coming(Rows):
-    """The lines that count as on order."""
-
-    item: Ints  # a row of the heads
-    due: Ints
-    open: Floats
+Arrival = Callable[[Ints, Ints, Floats], Ints]
+"""Takes lines' orders, their days and their lead times, and gives the days that they are due."""
 
 
 def load(
-    connection: Connection, members: Members, resumed_at: Ints, lead_days: Floats
+    connection: Connection, members: Members, resumed_at: Ints, lead_days: Floats, arrival: Arrival
 ) -> tuple[Lines, LineIds]:
-    """The lines that were open after each item's day."""
+    """The lines that were open after each item's day. `lead_days` serve those that have none."""
     days = order_lines.c["starts", "due", "cancelled", "overtaken"]
     query = (
         select(*order_lines.c["id", "order_id", "item_id", "quantity", "lead_days", "reported"])
-        .add_columns(*states.c["carried_open", "carried_received"])
+        .add_columns(*states.c["carried_open", "carried_received"], order_lines.c.import_id)
         .add_columns(*(day_of(connection, day) for day in (*days, orders.c.ordered)))
         .add_columns(*(day_of(connection, day) for day in states.c["closed", "arrived"]))
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
@@ -53,17 +54,18 @@ def load(
     )
     columns = fetch(connection, query)
     columns = columns[:, is_among(columns[2], members.id)]
-    id_, order_id, item_id, quantity, lead, reported, open_, received = columns[:8]
+    id_, order_id, item_id, quantity, lead, reported, open_, received, import_id = columns[:9]
     starts, due, cancelled, overtaken, ordered, closed, arrived = (
-        whole(column, NEVER) for column in columns[8:]
+        whole(column, NEVER) for column in columns[9:]
     )
     item = members.head[members.id.searchsorted(item_id)]
     resumed, lead = resumed_at[item], np.where(np.isnan(lead), lead_days[item], lead)
     carried = starts <= resumed
     lines = Lines(
         item=item,
+        group=item,
         starts=starts,
-        due=np.where(due < NEVER, due, ordered + np.ceil(lead).astype(np.int64)),
+        due=np.where(due < NEVER, due, arrival(whole(order_id), ordered, lead)),
         lead_days=lead,
         ends=np.minimum(cancelled, overtaken),
         reported=reported > 0,
@@ -74,11 +76,12 @@ def load(
     )
     order = np.lexsort((id_, quantity, lines.due, starts, ordered, item))
     order = order[(closed > resumed)[order]]
-    return lines[order], LineIds(*map(whole, (id_, order_id, item_id)))[order]
+    lines, ids = lines[order], LineIds(*map(whole, (id_, order_id, item_id, import_id)))[order]
+    return replace(lines, group=_first_alike(ids.order_id, ids.item_id, lines.starts)), ids
 
 
 def receipts(
-    connection: Connection, members: Members, resumed_at: Ints, lines: Lines, order_ids: Ints
+    connection: Connection, members: Members, resumed_at: Ints, lines: Lines, ids: LineIds
 ) -> tuple[Fills, Facts]:
     """Those that name one of the lines, and marks for those that came after their day's count."""
     count_stands = select(facts.c.import_id).where(
@@ -90,7 +93,8 @@ def receipts(
         select(receipt_lines.c.item_id, day_of(connection, receipt_lines.c.date))
         .add_columns(receipt_lines.c.order_id, func.sum(receipt_lines.c.quantity))
         .add_columns(func.max(count_stands.limit(1).scalar_subquery()))
-        .where(these(connection, receipt_lines.c.item_id, members.id))
+        .add_columns(func.max(receipt_lines.c.import_id))
+        .where(these(connection, receipt_lines.c.item_id, members.id), ~receipt_lines.c.repeats)
         .where(receipt_lines.c.order_id.is_not(None) | receipt_lines.c.after_count.is_not(None))
         .group_by(*receipt_lines.c["item_id", "date", "order_id"])
     )
@@ -100,14 +104,18 @@ def receipts(
     columns = columns[:, is_among(columns[0], members.id)]
     item = members.head[members.id.searchsorted(columns[0])]
     new = columns[1] > resumed_at[item]
-    item, (_, days, order_id, quantity, after_count) = item[new], columns[:, new]
+    item, (item_id, days, order_id, quantity, after_count, import_id) = item[new], columns[:, new]
     day, late = whole(days), after_count > 0
     named: list[tuple[int, int]] = []
     for row in np.flatnonzero(order_id > 0).tolist():
         own = slice(*lines.item.searchsorted([item[row], item[row] + 1]))
         standing = (lines.starts[own] <= day[row]) & (lines.ends[own] >= day[row])
-        if len(found := np.flatnonzero((order_ids[own] == order_id[row]) & standing)):
-            named.append((own.start + found[0], row))
+        standing &= (ids.order_id[own] == order_id[row]) & (ids.item_id[own] == item_id[row])
+        if len(found := own.start + np.flatnonzero(standing)):
+            # On the day of a new report, it is for that one's lines if it was entered after it.
+            seen = found[ids.import_id[found] < import_id[row]]
+            line = seen[lines.starts[seen].argmax()] if len(seen) else found[0]
+            named.append((lines.group[line], row))
     line, rows = np.array(named, np.int64).reshape(-1, 2).T
     fills = Fills(line, day[rows], quantity[rows], np.ones(len(line), np.bool_))
     return fills, Facts.marks(DELIVERED_AFTER_COUNT, item[late], day[late])
@@ -139,11 +147,11 @@ def save(
         "carried_received": carried.received.tolist(),
     }
     if len(ids):
-        newest = repeat(imports.newest_id(connection))
-        bulk.upsert(connection, states, {**columns, "last_import_id": newest})
+        bulk.upsert(connection, states, columns)
 
 
-def coming(connection: Connection, members: Members, as_of: int) -> Coming:
+def coming(connection: Connection, members: Members, as_of: int) -> Arrivals:
+    """The lines that count as on order, on the days that they are or were due."""
     today = day_date(as_of)
     query = (
         select(order_lines.c.item_id, day_of(connection, states.c.due), states.c.open)
@@ -154,7 +162,7 @@ def coming(connection: Connection, members: Members, as_of: int) -> Coming:
     )
     item_id, due, open_ = fetch(connection, query)
     own = is_among(item_id, members.id)
-    return Coming(members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own])
+    return Arrivals(members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own])
 
 
 def last_ordered(
@@ -173,6 +181,29 @@ def last_ordered(
     own, last = is_among(item_id, members.id), np.full(heads, LONG_AGO)
     np.maximum.at(last, members.head[members.id.searchsorted(item_id[own])], whole(ordered[own]))
     return last
+
+
+def last_deliveries(connection: Connection, ids: Ints, most: int) -> tuple[Ints, Ints, Ints]:
+    """Some items' latest lines that have arrived: a position in `ids`, and the two days."""
+    own = states.alias()
+    last = select(own.c.line_id).where(own.c.item_id == items.c.id, own.c.arrived.is_not(None))
+    last = last.where(own.c.closed.is_not(None)).order_by(own.c.closed.desc()).limit(most)
+    query = (
+        select(items.c.id, *(day_of(connection, day) for day in (orders.c.ordered, states.c.arrived)))
+        .join_from(items, states, states.c.line_id.in_(last.correlate(items)))
+        .join(orders, orders.c.id == states.c.order_id)
+        .where(bulk.among(connection, items.c.id, ids.tolist()))
+    )
+    item_id, ordered, arrived = whole(fetch(connection, query))
+    return ids.searchsorted(item_id), ordered, arrived
+
+
+def _first_alike(*keys: Ints) -> Ints:
+    """For each row, the first that has the same keys."""
+    order = np.lexsort(keys)
+    first = np.empty_like(order)
+    first[order] = order[arrays.latest(arrays.starts(*(key[order] for key in keys)))]
+    return first
 
 
 def _earliest(days: Ints) -> date | None:

@@ -13,7 +13,8 @@ from tracker.store import bulk
 from tracker.store.items import highest_id
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
-from tracker.store.tables.state import item_uses, pending, review_ranges, reviews
+from tracker.store.tables.state import item_uses, pending, review_ranges, reviews, reworked
+from tracker.store.new_items import has_start
 
 _KEPT = 1000
 
@@ -84,6 +85,8 @@ def ranges_with_news(
     has_news = select(
         has(item_feeds.c.item_id, is_lively)
         | has(pending.c.item_id, pending.c.day <= settled)
+        | has(reworked.c.item_id)
+        | has(items.c.id, has_start)
         | has(items.c.joined_to)
         | has(item_uses.c.item_id)
     )

@@ -1,5 +1,6 @@
 """Each item's state, read and written as arrays. Every `ids` ascends."""
 
+from tracker.store import new_items
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
@@ -46,6 +47,7 @@ class Heads(Rows):
     alpha: Floats
     max_gap: Floats
     retired: Flags
+    is_new: Flags  # it was given a start
     joined: Flags  # its facts are read as part of another item's
     provisional: Flags  # its state cannot be continued
     last_update: Ints  # LONG_AGO without a state
@@ -89,6 +91,7 @@ def heads(connection: Connection, ids: Ints) -> Heads:
         alpha=alpha,
         max_gap=max_gap,
         retired=retired,
+        is_new=np.isin(ids, [each.id for each in new_items.starts(connection, ids.tolist())]),
         joined=joined_to.astype(np.bool_),
         provisional=provisional,
         last_update=last_update,

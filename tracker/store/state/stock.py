@@ -12,14 +12,14 @@ from tracker.store.arrays import dates, day_of, fetch_whole, numbers, whole
 from tracker.store.state import memories
 from tracker.store.state.by_item import aligned
 from tracker.store.state.memories import Key, Part
-from tracker.store.tables.state import order_list, stock
+from tracker.store.tables.state import stock
 
 
 def shelves(connection: Connection, ids: Ints) -> Shelves:
-    query = select(stock.c.on_hand, stock.c.estimated, stock.c.on_order)
+    query = select(stock.c.on_hand, stock.c.estimated)
     query = query.add_columns(day_of(connection, stock.c.counted))
-    on_hand, estimated, on_order, counted = aligned(connection, stock, query, ids)
-    return Shelves(on_hand, estimated > 0, np.nan_to_num(on_order), whole(counted))
+    on_hand, estimated, counted = aligned(connection, stock, query, ids)
+    return Shelves(on_hand, estimated > 0, whole(counted))
 
 
 def carried(connection: Connection, ids: Ints, rules_id: int, wanted: Flags, width: int) -> Floats:
@@ -43,7 +43,6 @@ def save(
     columns: bulk.Columns = {
         "on_hand": numbers(now.on_hand),
         "estimated": now.estimated.tolist(),
-        "on_order": now.on_order.tolist(),
         "counted": dates(now.counted),
         "demand_from": demand_from,
         "provisional": provisional.tolist(),
@@ -51,15 +50,8 @@ def save(
     bulk.overwrite(connection, stock, ids.tolist(), columns)
 
 
-def counted_items(connection: Connection) -> Ints:
+def counted_items(connection: Connection, among: Sequence[int] | None = None) -> Ints:
     query = select(stock.c.item_id).where(stock.c.on_hand.is_not(None))
+    if among is not None:
+        query = query.where(bulk.among(connection, stock.c.item_id, among))
     return np.sort(fetch_whole(connection, query)[0])
-
-
-def save_order_list(connection: Connection, parts: Iterable[tuple[Ints, Floats]]) -> None:
-    """Takes the items' ids, and their days of cover."""
-    connection.execute(order_list.delete())
-    for ids, cover in parts:
-        bulk.insert(
-            connection, order_list, {"item_id": ids.tolist(), "days_of_cover": numbers(cover)}
-        )

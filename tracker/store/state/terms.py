@@ -1,5 +1,6 @@
 """The items' own terms of ordering, as arrays."""
 
+from tracker.core.text import match_key
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -28,10 +29,10 @@ class OwnTerms(Rows):
 
     @cached_property
     def by_supplier(self) -> tuple[list[str], Ints]:
-        """The suppliers' names, of which "" is for none, and each item's place among them."""
+        """The suppliers' keys, of which "" is for none, and each item's place among them."""
         named, places = np.flatnonzero(self.supplier), {"": 0}
         place = np.zeros(len(self), np.int64)
-        place[named] = [places.setdefault(name, len(places)) for name in self.supplier[named]]
+        place[named] = [places.setdefault(match_key(name), len(places)) for name in self.supplier[named]]
         return list(places), place
 
 

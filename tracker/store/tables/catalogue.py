@@ -1,5 +1,7 @@
 """Items, of which none is ever deleted, and how they hang together."""
 
+from sqlalchemy import Date, Index
+from tracker.store.tables.columns import where
 from typing import Any
 
 from sqlalchemy import (
@@ -32,6 +34,9 @@ items = Table(
     Column("name_edition", Integer, index=True),  # rises with each renaming, for the search
     Column("joined_to", Integer, index=True),  # the item that its facts are read as part of
     UniqueConstraint("code_key", "location_key"),
+    Index(None, "location_key"),
+    Index("ix_items_supplier", "supplier", **where("supplier IS NOT NULL")),
+    Index("ix_items_group", "group", **where('"group" IS NOT NULL')),
 )
 
 # These two go by code, so they hold at every location, also those that appear later.
@@ -53,4 +58,6 @@ merges = Table(
     required("old", Text),
     required("new", Text),
     required("inherited", JSON),  # the settings that the new code took over, by location
+    Column("apart_until", Date),  # the last count of either code before they were merged
+    Column("last_import_id", Integer),  # when they were
 )

@@ -25,6 +25,7 @@ import_notes = Table(
     required("channel", Text),
     flag("is_span"),  # its sales are totals of all its days
     Column("warning", Text),
+    Column("headers", Text),  # of the columns that its quantities came from
     flag("sent"),  # the warning has been in a mail
 )
 

@@ -82,17 +82,3 @@ last_moves = Table(
     Column("carried_day", Date),  # as of its last update, where the next review takes over
     required("idle_periods", Double),  # from then to that update, while it was there to be had
 )
-
-# The order list's figures for each counted item with an open alert, as of the last review.
-stock_figures = Table(
-    "stock_figures",
-    metadata,
-    key("item_id"),
-    Column("days_of_cover", Double),
-    Column("order_quantity", Double),
-    Column("next_order_day", Date),  # null on an order day
-    Column("next_delivery", Date),
-    Column("spare_days", Double),  # for which ordering can be put off at no risk
-    required("cycle_days", Integer),
-    flag("last_chance"),  # its supplier takes orders today, and not tomorrow
-)

@@ -16,6 +16,7 @@ suppliers = Table(
     Column("minimum_value", Double),
     Column("email", Text),
     Column("address", Text),
+    Column("closed", Text),  # such as "2026-12-24..2027-01-03,2027-08-02..2027-08-15"
 )
 
 orders = Table(
@@ -26,6 +27,7 @@ orders = Table(
     required("reference", Text),  # its number in an open-order report
     required("ordered", Date),
     required("feed_id", Integer),
+    Index(None, "supplier", "ordered"),
     sqlite_autoincrement=True,
 )
 
@@ -38,11 +40,16 @@ order_lines = Table(
     Column("import_id", Integer, nullable=False, index=True),
     required("quantity", Double),
     Column("starts", Date, nullable=False, index=True),  # when it was ordered, or reported
-    Column("lead_days", Double),  # null: the item's stated lead time
-    Column("due", Date),  # null: a lead time after it was ordered
+    Column("lead_days", Double),  # null: none was known, so it follows the item's
+    Column("due", Date),  # null: the first open day a lead time after it was ordered
     Column("cancelled", Date),
     flag("reported"),  # it comes from an open-order report
     Column("overtaken", Date),  # by the next such report
+    # The item's terms on the day of the order, as far as it had any.
+    Column("supplier_code", Text),
+    Column("unit", Text),
+    Column("pack_size", Double),
+    Column("unit_cost", Double),
     Index(None, "item_id", "starts"),
     sqlite_autoincrement=True,
 )
@@ -60,5 +67,8 @@ receipt_lines = Table(
     required("note", Text),  # the delivery note's number
     Column("order_id", Integer),
     Column("after_count", Integer),  # the import of a count that was typed before it that day
+    flag("repeats"),  # an earlier line has its note, so it counts only if that one is undone
+    Column("corrects", Integer),  # the line whose quantity it adds to, or takes from
     Index(None, "item_id", "date"),
+    Index(None, "order_id"),
 )

@@ -51,7 +51,6 @@ stock = Table(
     key("item_id"),
     Column("on_hand", Double),
     flag("estimated"),
-    required("on_order", Double),
     Column("counted", Date),
     Column("demand_from", Text),  # where a later source has been found to be a stray
     flag("provisional"),  # the next review has to start it afresh
@@ -70,7 +69,6 @@ order_line_states = Table(
     Column("arrived", Date),
     required("carried_open", Double),
     required("carried_received", Double),
-    Column("last_import_id", Integer),  # of those that these figures take in
     # The line's own, repeated so that these indexes can pass over years of closed lines.
     Column("order_id", Integer),
     Column("item_id", Integer),
@@ -83,8 +81,18 @@ item_uses = Table(
     "item_uses", metadata, key("item_id"), key("source_id"), required("factor", Double)
 )
 
-# What the last review found to need ordering, so that a page of it can be picked in SQL.
-order_list = Table("order_list", metadata, key("item_id"), Column("days_of_cover", Double))
+# Items that were brought up to date on their own, after a review. The next one takes them off.
+reworked = Table(
+    "reworked",
+    metadata,
+    key("item_id"),
+    required("review_id", Integer),
+    required("as_of", Date),
+    required("sales_until", Date),
+    required("last_import_id", Integer),
+    flag("updated"),  # these two count towards the next review's result
+    flag("replayed"),
+)
 
 # Each range of items' share of the site-wide figures that forecasts draw on.
 pools = Table(

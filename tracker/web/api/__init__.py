@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Depends
 from fastapi.security import HTTPBearer
 
-from tracker.web.api import actions, buying, events, links, lists, simulation
+from tracker.web.api import actions, buying, events, history, links, lists, simulation
 from tracker.web.api.shapes import Refusal
 
 router = APIRouter(
@@ -21,3 +21,4 @@ router.include_router(simulation.router)
 router.include_router(buying.router)
 router.include_router(links.router)
 router.include_router(events.router)
+router.include_router(history.router)

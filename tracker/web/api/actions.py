@@ -27,7 +27,7 @@ def record_facts(
     add: Annotated[bool | None, Query(description=_ADD)] = None,
     idempotency_key: IdempotencyKey = None,
 ) -> Recorded:
-    """Stores one fact or a list, all or nothing. The daemon takes them in at its next poll."""
+    """Stores one fact or a list, all or nothing. Sales show after the daemon's next poll."""
     new = [NewFact(**fact.model_dump()) for fact in facts]
     result = tracker.record_facts(
         new,

@@ -45,10 +45,22 @@ class Placed(BaseModel):
     left_out: list[OrderLine]
 
 
+class Delivered(Arrived):
+    open: Amount | None = Field(
+        None, description="As the order showed it. If it has changed, nothing is stored."
+    )
+
+
+class Correction(Arrived):
+    receipt: int | None = Field(None, description="Its id. The item's last, if left out.")
+
+
 class Delivery(RequestBody):
-    lines: list[Arrived] | None = Field(None, description="All that is open, if left out.")
+    lines: list[Delivered] | None = Field(None, description="All that is open, if left out.")
     date: dt.date | None = None
     note: Words = ""
+    cancel_rest: bool = Field(False, description="What is missing will not come.")
+    sure: bool = Field(False, description="It is right, though it is far too much or a repeat.")
 
 
 class Cancellation(RequestBody):
@@ -130,7 +142,9 @@ def receive_order(
     delivery: Delivery | None = None,
     idempotency_key: IdempotencyKey = None,
 ) -> Recorded:
+    """Answers 409 if an item has nothing open or, unless `sure`, if it looks like a slip."""
     delivery = delivery or Delivery()
+    seen = {_key(line): line.open for line in delivery.lines or () if line.open is not None}
     amounts = {_key(line): line.quantity for line in delivery.lines or ()}
     result = tracker.receive_order(
         order_id,
@@ -138,7 +152,17 @@ def receive_order(
         date=delivery.date,
         note=delivery.note,
         once_key=idempotency_key and f"api delivery:{idempotency_key}",
+        seen=seen or None,
+        cancel_rest=delivery.cancel_rest,
+        sure=delivery.sure,
     )
+    return Recorded(record=result.record, stored=result.stored, notices=result.notices)
+
+
+@router.post("/orders/{order_id}/correct", status_code=201)
+def correct_a_receipt(tracker: TheTracker, order_id: int, right: Correction) -> Recorded:
+    """Says how much of an item really came in one of the order's `receipts`."""
+    result = tracker.correct_receipt(order_id, _key(right), right.quantity, receipt=right.receipt)
     return Recorded(record=result.record, stored=result.stored, notices=result.notices)
 
 

@@ -5,6 +5,7 @@ from fastapi import APIRouter
 from tracker.web.pages import (
     count,
     events,
+    history,
     imports,
     item,
     items,
@@ -31,6 +32,7 @@ for page in (
     links,
     simulate,
     imports,
+    history,
     setup,
     sign_in,
 ):

@@ -88,6 +88,9 @@ def record(request: Request, tracker: TheTracker, entry: Annotated[SentEntry, Fo
         return _form(request, tracker, entry, "That was taken back. Save again to record it anew.")
     [item] = tracker.items(entry.item, entry.location)
     said = f"{item.name or item.item}: {exact(fact.quantity)} {_RECORDED[entry.kind]}."
+    [line] = tracker.reorder(entry.item, entry.location)
+    if line.order_quantity:
+        said += f" To order: {exact(line.order_quantity)}."
     following = link("/count", kind=entry.kind, at=entry.at or None)
     saved = "Saved" if result.stored else "Saved already, and not twice"
     return redirect(following, f"{saved}. {said}", undo=result.record.id)

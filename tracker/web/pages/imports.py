@@ -166,15 +166,3 @@ def decide(
 @router.post("/layouts/forget")
 def forget(tracker: TheTracker, layout_id: Annotated[int, Form(alias="id")]) -> Response:
     return redirect("/import", f"Forgot how to read {tracker.forget_layout(layout_id).file}.")
-
-
-@router.post("/undo")
-def undo(
-    tracker: TheTracker,
-    import_id: Annotated[int, Form(alias="id")],
-    back: Annotated[Text, Form()] = "/import",
-) -> Response:
-    record = tracker.undo(import_id)
-    if record.file == count.ORIGIN:  # whoever is counting should not wait for a review
-        return redirect(back, "That entry has been taken back.")
-    return review_and_show(tracker, back, f"Undone: {record.file}.")

@@ -1,5 +1,8 @@
 """One item: its charts, the working of its level, and its settings."""
 
+from tracker.service.catalogue import terms_dropped
+from tracker.service.stock.outcomes import left_over
+from tracker.web.wording import for_input
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from operator import attrgetter
@@ -63,11 +66,19 @@ def change_settings(
     item: Text,
     location: Text = "",
 ) -> Response:
+    before = tracker.items(item, location)
+    # The form sends every field, but only those that were changed are meant.
+    shown = {name: for_input(getattr(before[0], name)) for name in typed} if before else {}
+    changed = {name: text or None for name, text in typed.items() if text != shown.get(name)}
     try:
-        tracker.set_item(item, location, **{name: text or None for name, text in typed.items()})
+        after = tracker.set_item(item, location, **changed)
     except InputError as refusal:
         return _page(request, tracker, item, location, typed=typed, error=str(refusal))
-    return review_and_show(tracker, link("/item", item=item, location=location), "Settings saved.")
+    done = ["Settings saved.", terms_dropped(before, after)]
+    if any(new.retired and not old.retired for old, new in zip(before, after, strict=False)):
+        done.append(left_over(tracker.site, item, location))
+    target = link("/item", item=item, location=location)
+    return review_and_show(tracker, target, " ".join(filter(None, done)))
 
 
 def _page(

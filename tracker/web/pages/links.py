@@ -1,5 +1,6 @@
 """Recipes and merges: what selling an item takes of others, and codes that are one product."""
 
+from tracker.service.stock.outcomes import after_merging
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
@@ -45,4 +46,4 @@ def merge(
         tracker.unmerge_items(old, new)
         return review_and_show(tracker, "/merges", f"{old} and {new} are two items again.")
     tracker.merge_items(old, new)
-    return review_and_show(tracker, "/merges", f"{new} has the history, stock and orders of {old}.")
+    return review_and_show(tracker, "/merges", after_merging(tracker.site, old, new))

@@ -58,7 +58,6 @@ def order(
         not found.lines and (supplier is not None or page > 1) and not now
     ):  # all of these have been ordered
         return order(request, tracker, None, 1, whole)
-    listed = sum(found.suppliers.values()) if supplier is None else found.suppliers.get(supplier, 0)
     groups = groupby(found.lines, key=lambda line: match_key(line.supplier))
     return render(
         request,
@@ -67,13 +66,13 @@ def order(
         groups=[(key, list(lines), secrets.token_hex(16)) for key, lines in groups],
         suppliers=found.suppliers,
         supplier=supplier,
-        listed=listed,
+        listed=found.listed,
         whole=whole,
         shortfalls={match_key(short.supplier): short for short in found.shortfalls},
         placed_today=found.placed_today,
         seen=found.newest_line,
         page=page,
-        more=listed > rows.stop,
+        more=found.listed > rows.stop,
     )
 
 

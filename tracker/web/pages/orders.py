@@ -1,5 +1,9 @@
 """Orders under way: the list, each one's document, and receiving, moving or cancelling it."""
 
+from collections.abc import Sequence
+from tracker.api import Tracker
+from tracker.core.format import exact
+from tracker.errors import ConflictError, DoubtfulError
 import secrets
 from datetime import date
 from email.utils import parseaddr
@@ -33,6 +37,8 @@ class Delivery(BaseModel):
     item: list[Text]
     location: list[Text]
     quantity: list[Annotated[Annotated[float, Field(ge=0)] | None, Blank]]
+    open: list[float] = []  # as the form showed it
+    sure: bool = False
     note: Words = ""
     day: Annotated[date | None, Blank] = None
     cancel_rest: bool = False
@@ -42,7 +48,22 @@ class Delivery(BaseModel):
     def _whole_lines(self) -> Self:
         if not len(self.item) == len(self.location) == len(self.quantity):
             raise ValueError("each line needs an item, a location and a quantity")
+        if len(self.open) not in (0, len(self.item)):
+            raise ValueError("open is needed for each line, or for none")
         return self
+
+    def by_item(self, column: Sequence[float | None]) -> dict[LineKey, float]:
+        amounts: dict[LineKey, float] = {}
+        for key, amount in zip(zip(self.item, self.location, strict=True), column, strict=True):
+            amounts[key] = amounts.get(key, 0) + (amount or 0)
+        return amounts
+
+
+class Correction(BaseModel):
+    receipt: int
+    item: Text
+    location: Text = ""
+    quantity: float = Field(ge=0)
 
 
 @router.get("")
@@ -79,31 +100,45 @@ def as_mail(tracker: TheTracker, order_id: OrderId) -> Response:
 
 @router.get("/receive")
 def delivery(request: Request, tracker: TheTracker, order_id: OrderId) -> Response:
-    document = tracker.order_document(order_id)
-    if not (lines := [line for line in document.lines if line.open]):
-        return redirect(link("/orders/show", id=order_id), "Nothing of this order is still open.")
-    once = secrets.token_hex(16)
-    return render(request, "order_delivery.html", order=document, lines=lines, once=once)
+    return _delivery_form(request, tracker, order_id)
 
 
 @router.post("/receive")
-def receive(tracker: TheTracker, order_id: OrderId, came: Annotated[Delivery, Form()]) -> Response:
-    amounts: dict[LineKey, float] = {}
-    for item, location, quantity in zip(came.item, came.location, came.quantity, strict=True):
-        amounts[item, location] = amounts.get((item, location), 0) + (quantity or 0)
-    result = tracker.receive_order(
-        order_id, amounts, date=came.day, note=came.note, once_key=f"delivery:{came.once}"
-    )
-    done = f"Received {plural(result.items, 'item')} of order {order_id}."
-    if left := [line for line in tracker.order_document(order_id).lines if line.open]:
-        if came.cancel_rest:
-            tracker.cancel_order(order_id)
-        done += (
-            " The rest is cancelled."
-            if came.cancel_rest
-            else f" {plural(len(left), 'line')} still open."
+def receive(
+    request: Request, tracker: TheTracker, order_id: OrderId, came: Annotated[Delivery, Form()]
+) -> Response:
+    try:
+        result = tracker.receive_order(
+            order_id,
+            came.by_item(came.quantity),
+            date=came.day,
+            note=came.note,
+            once_key=f"delivery:{came.once}",
+            seen=came.by_item(came.open) if came.open else None,
+            cancel_rest=came.cancel_rest,
+            sure=came.sure,
         )
+    except DoubtfulError as doubt:
+        return _delivery_form(request, tracker, order_id, str(doubt), came)
+    except ConflictError as refusal:
+        return _delivery_form(request, tracker, order_id, str(refusal))
+    done = f"Received {plural(result.items, 'item')} of order {order_id}."
+    lines = tracker.order_document(order_id).lines
+    if left := [line for line in lines if line.open]:
+        done += f" {plural(len(left), 'line')} still open."
+    elif came.cancel_rest:
+        done += " The rest is cancelled."
     return review_and_show(tracker, "/orders", " ".join([done, *result.notices]), result.record.id)
+
+
+@router.post("/correct")
+def correct(
+    tracker: TheTracker, order_id: OrderId, right: Annotated[Correction, Form()]
+) -> Response:
+    key = right.item, right.location
+    result = tracker.correct_receipt(order_id, key, right.quantity, receipt=right.receipt)
+    done = f"That delivery of {right.item} is now {exact(right.quantity)}."
+    return review_and_show(tracker, link("/orders/show", id=order_id), done, result.record.id)
 
 
 @router.post("/move")
@@ -120,6 +155,32 @@ def cancel(
     tracker.cancel_order(order_id, undo=undo)
     done = "It is open again." if undo else "Cancelled here. Remember to tell the supplier."
     return review_and_show(tracker, link("/orders/show", id=order_id), done)
+
+
+def _delivery_form(
+    request: Request,
+    tracker: Tracker,
+    order_id: int,
+    problem: str = "",
+    doubted: Delivery | None = None,
+) -> Response:
+    """With what is open now, or again with what was typed, for the person to confirm."""
+    document = tracker.order_document(order_id)
+    if not (lines := [line for line in document.lines if line.open]) and not problem:
+        return redirect(link("/orders/show", id=order_id), "Nothing of this order is still open.")
+    quantities: Sequence[float | None] = [line.open for line in lines]
+    if doubted and doubted.item == [line.item for line in lines]:
+        quantities = doubted.quantity
+    return render(
+        request,
+        "order_delivery.html",
+        409 if problem else 200,
+        order=document,
+        lines=list(zip(lines, quantities, strict=True)),
+        problem=problem,
+        doubted=doubted,
+        once=secrets.token_hex(16),
+    )
 
 
 def _mailto(order: OrderDocument) -> str | None:

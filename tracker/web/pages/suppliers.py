@@ -25,6 +25,7 @@ class Terms(BaseModel):
     minimum_value: Words = ""
     email: Words = ""
     address: Text = ""
+    closed: Text = ""
 
 
 @router.get("/suppliers")

@@ -11,7 +11,8 @@ from tracker.core.text import match_key
 from tracker.model.arrays import Floats, Ints, Rows
 from tracker.model.periods import Calendar, day_date, day_number
 from tracker.records import Supplier
-from tracker.service.stock.terms import of_suppliers
+from tracker.model.plan.terms import OrderDays
+from tracker.service.terms.lead_times import of_suppliers
 from tracker.store.state.terms import OwnTerms
 
 # An order a little before its interval is up still counts as the regular one. Where nobody has
@@ -20,17 +21,9 @@ _EARLY_SHARE, _EARLY_SHARE_IF_UNSTATED = 0.1, 0.3
 
 
 @dataclass(frozen=True)
-class OrderDays(Rows):
-    wait: Ints  # days until its next order day; 0 if that is today
-    cycle: Ints  # the days that an order placed today has to provide for
-    regular_cycle: Ints  # the same, if that order takes the place of the next regular one
-
-    def brought_forward(self) -> "OrderDays":
-        return OrderDays(np.zeros_like(self.wait), self.regular_cycle, self.regular_cycle)
-
-
-@dataclass(frozen=True)
 class OrderCalendar:
+    """The days on which suppliers take orders, and those on which they were last sent one."""
+
     suppliers: Mapping[str, Supplier]
     order_dates: Mapping[str, Sequence[date]]
     site_interval: float | None
@@ -51,16 +44,17 @@ class OrderCalendar:
         cycle = np.where(np.isnan(stated), one_period, stated).astype(np.int64)
         early = cycle * np.where(np.isnan(stated), _EARLY_SHARE_IF_UNSTATED, _EARLY_SHARE)
         wait = last_ordered + cycle - self.today
-        days = OrderDays(np.where(wait > early, wait, 0), cycle, cycle.copy())
-        names, place = own.by_supplier
-        shared = [self._of_supplier(name) if name else None for name in names]
+        days = np.array([np.where(wait > early, wait, 0), cycle, cycle])
+        keys, place = own.by_supplier
+        shared = [self._of_supplier(key) if key else None for key in keys]
         rows = np.array([*map(bool, shared)])[place] & np.isnan(own.order_every_days)
-        theirs = np.array([each or (0, 0, 0) for each in shared])[place[rows]]
-        days.put(rows, OrderDays(*theirs.T))
-        return days
+        days[:, rows] = np.array([each or (0, 0, 0) for each in shared])[place[rows]].T
+        named = of_suppliers(own, self.suppliers, lambda each: bool(each.order_days)) > 0
+        return OrderDays(days[0], days[1], days[2], named & rows)
 
-    def _of_supplier(self, name: str) -> tuple[int, int, int] | None:
-        supplier = self.suppliers.get(key := match_key(name), Supplier(name))
+    def _of_supplier(self, key: str) -> tuple[int, int, int] | None:
+        """Its wait, cycle and regular cycle, if it has order days or an interval."""
+        supplier = self.suppliers.get(key, Supplier(""))
         ordered = [day_number(day) for day in self.order_dates.get(key, ())]
         interval = int(np.ceil(supplier.order_every_days or 0))
         if not supplier.order_days:

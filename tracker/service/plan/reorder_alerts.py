@@ -1,5 +1,7 @@
 """`reorder` alerts. They rest on the day's forecast, so past ones are never worked out again."""
 
+from tracker.model.plan.plans import Plans
+from tracker.service.state.item_batch import ItemBatch
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
@@ -11,10 +13,10 @@ from tracker.core.fact_kinds import Kind
 from tracker.model.arrays import Flags, Floats, Ints, ratio
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.review import look
-from tracker.model.stock.ordering import day_crossed
+from tracker.model.stock.on_hand import day_crossed
 from tracker.service.review.reconcile import Found, reconcile
 from tracker.service.state.view import StoreView
-from tracker.service.stock.needs import Needs
+from tracker.service.plan.drafts import Draft
 from tracker.store import alerts
 from tracker.store.alerts import Episode, Subject
 from tracker.store.arrays import date_objects, numbers
@@ -38,8 +40,9 @@ class Verdicts:
     new: list[Found]
 
 
-def judge(view: StoreView, review: ReviewRow, needs: Needs) -> Verdicts:
-    ids = needs.batch.heads.id
+def verdicts_on(view: StoreView, review: ReviewRow, draft: Draft, plans: Plans) -> Verdicts:
+    """Which of a batch's alerts go on, end and begin."""
+    ids = plans.item_id
     before = low_stock.standing(view.connection, ids, review.as_of)
     rows = ids.searchsorted(before.item_id)
     was_low, position_then = np.zeros(len(ids), np.bool_), np.full(len(ids), np.nan)
@@ -47,19 +50,19 @@ def judge(view: StoreView, review: ReviewRow, needs: Needs) -> Verdicts:
     was_low[rows], position_then[rows] = True, before.position
     opened[rows], alert_id[rows] = before.opened, before.alert_id
 
-    position, point = needs.position, needs.reorder_point
+    position, point = plans.position, plans.reorder_point
     lingers = (position <= position_then) & (position <= _HYSTERESIS * point) & (point > 0)
-    low = needs.listed | (lingers & np.isnan(needs.own.min_stock) & (needs.days.wait == 0))
+    terms = draft.planning.terms
+    low = plans.listed | (lingers & np.isnan(terms.limits.min_stock) & (terms.days.wait == 0))
     # Left open, an alert that has been answered would keep the next order out of the mail.
-    ordered = _ordered_meanwhile(view, review, needs)
-    answered = needs.listed & (ordered >= opened)
-    days = view.config.calendar.days_in(view.config.calendar.period_of(view.as_of))
-    figures = np.array([position, point, np.nan_to_num(needs.daily_demand) * days])
-    counted = needs.shelves.counted
+    ordered = _ordered_meanwhile(view, review, draft.batch)
+    answered = plans.listed & (ordered >= opened)
+    figures = np.array([position, point, np.nan_to_num(plans.rate)])
+    counted = plans.counted
 
     same = was_low & low & ~answered
     over, new = was_low & ~same, low & ~same
-    crossed = _days_crossed(view, review, needs, low != was_low)
+    crossed = _days_crossed(view, review, draft, plans, low != was_low)
     ends = np.where(answered, ordered, np.where(crossed > opened, crossed, view.as_of))
     begins = date_objects(np.where(answered, view.as_of, crossed)[new])
     episodes = map(
@@ -90,12 +93,13 @@ class Saver:
         self._ends |= verdicts.ends
         self._new += verdicts.new
 
-    def finish(self) -> None:
+    def finish(self, *scope: alerts.Condition) -> None:
+        """Any other open alert within the scope is about an item that has no plan any more."""
         others = ~alerts.with_ids(self._connection, self._going_on)
         stored = [  # asked apart, each has an index
-            *alerts.of_kind(self._connection, AlertKind.REORDER, ~alerts.is_real),
+            *alerts.of_kind(self._connection, AlertKind.REORDER, ~alerts.is_real, *scope),
             *alerts.of_kind(
-                self._connection, AlertKind.REORDER, alerts.is_open, alerts.is_real, others
+                self._connection, AlertKind.REORDER, alerts.is_open, alerts.is_real, others, *scope
             ),
         ]
         over = [
@@ -106,10 +110,9 @@ class Saver:
         reconcile(self._connection, stored, over + self._new, self._review)
 
 
-def _ordered_meanwhile(view: StoreView, review: ReviewRow, needs: Needs) -> Ints:
+def _ordered_meanwhile(view: StoreView, review: ReviewRow, batch: ItemBatch) -> Ints:
     """The day of each item's last order from the previous review's day until yesterday."""
     days = (review.as_of - (review.previous_as_of or review.as_of)).days
-    batch = needs.batch
     if days < 1:
         return np.full(len(batch), LONG_AGO)
     return order_lines.last_ordered(
@@ -117,23 +120,24 @@ def _ordered_meanwhile(view: StoreView, review: ReviewRow, needs: Needs) -> Ints
     )
 
 
-def _days_crossed(view: StoreView, review: ReviewRow, needs: Needs, which: Flags) -> Ints:
+def _days_crossed(view: StoreView, review: ReviewRow, draft: Draft, plans: Plans, which: Flags) -> Ints:
     """The day in the data on which each marked item's stock crossed its reorder point."""
-    ids, point = needs.batch.heads.id, needs.reorder_point
+    batch, planning = draft
+    ids, point = plans.item_id, plans.reorder_point
     # Where stock is an estimate, the books never show the crossing, so it is worked back.
-    days_ago = ratio(np.nan_to_num(point - needs.position), np.nan_to_num(needs.daily_demand))
+    days_ago = ratio(np.nan_to_num(point - plans.position), np.nan_to_num(planning.daily_demand))
     estimate = view.as_of - np.floor(days_ago.clip(0, 3650)).astype(np.int64)
     last_seen = day_number(review.previous_as_of) if review.previous_as_of else LONG_AGO
     recent = 0 < view.as_of - last_seen <= _SURE_ENOUGH_DAYS
-    earliest = np.maximum(needs.batch.first(Kind.COUNTS), last_seen if recent else LONG_AGO)
+    earliest = np.maximum(batch.first(Kind.COUNTS), last_seen if recent else LONG_AGO)
     earliest = earliest.clip(max=view.as_of)  # a new item may never have been counted
-    days: Ints = np.maximum(np.maximum(estimate, needs.shelves.counted), earliest)
+    days: Ints = np.maximum(np.maximum(estimate, plans.counted), earliest)
     # Reading the books from their start is not worth it to choose among a day or two.
-    unsure = which & (view.as_of - earliest > _SURE_ENOUGH_DAYS) & (needs.days.wait == 0)
-    for part, inputs in view.replays(needs.batch[unsure]):
+    unsure = which & (view.as_of - earliest > _SURE_ENOUGH_DAYS) & (planning.terms.days.wait == 0)
+    for part, inputs in view.replays(batch[unsure]):
         rows, observed = ids.searchsorted(part.heads.id), look(inputs, view.replay_rules)
         moves, books = observed.moves, observed.books
         position = np.maximum(books.balance, 0) + books.on_order
-        booked = day_crossed(moves.item, moves.day, position, point[rows], needs.listed[rows])
+        booked = day_crossed(moves.item, moves.day, position, point[rows], plans.listed[rows])
         days[rows] = np.where(booked < NEVER, booked, days[rows])
     return days

@@ -1,5 +1,11 @@
-"""The terms on which each item is ordered: its own, or else its supplier's, or else the site's."""
+"""Whose lead time holds for each item, and on which days its goods can arrive."""
 
+from collections.abc import Sequence
+from tracker.core.closures import closures_in
+from tracker.model.periods import Calendar, day_number
+from tracker.model.plan.deliveries import DeliveryDays
+from tracker.model.plan.terms import LeadTimes
+from tracker.model.spans import ItemSpans
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -11,24 +17,16 @@ from tracker.records import Supplier
 from tracker.settings.stock import Stock
 from tracker.store.state.terms import OwnTerms
 
-LEAD_TIME_SOURCES = "the item", "the supplier", "past deliveries", "the settings"
-OWN, LEARNED = 0, 2
+OWN, SUPPLIERS, LEARNED, SITES = range(4)  # places in `records.stock.LEAD_TIME_SOURCES`
 _NOBODY = Supplier("")
-
-
-@dataclass(frozen=True)
-class LeadTimes(Rows):
-    days: Floats
-    spread: Floats
-    source: Ints  # in LEAD_TIME_SOURCES
 
 
 def of_suppliers(
     own: OwnTerms, suppliers: Mapping[str, Supplier], figure: Callable[[Supplier], float | None]
 ) -> Floats:
     """A figure of each item's supplier. NaN for None."""
-    names, place = own.by_supplier
-    figures = [figure(suppliers.get(match_key(name), _NOBODY)) for name in names]
+    keys, place = own.by_supplier
+    figures = [figure(suppliers.get(key, _NOBODY)) for key in keys]
     return np.array(figures, np.float64)[place]
 
 
@@ -47,3 +45,15 @@ def lead_times(own: OwnTerms, suppliers: Mapping[str, Supplier], site: Stock) ->
     # An item with a lead time of its own does not come as the supplier's other goods do.
     spread = np.where(source == OWN, 0, np.nan_to_num(spread))
     return LeadTimes(choices[source, np.arange(len(own))], spread, source)
+
+
+def delivery_days(
+    calendar: Calendar, suppliers: Mapping[str, Supplier], keys: Sequence[str], place: Ints
+) -> DeliveryDays:
+    """For rows that each have a supplier, given as a place among `keys`."""
+    spans = [
+        (number, day_number(first) - 1, day_number(last))
+        for number, key in enumerate(keys)
+        for first, last in closures_in(suppliers.get(key, _NOBODY).closed)
+    ]
+    return DeliveryDays(calendar, ItemSpans(*np.array(spans, np.int64).reshape(-1, 3).T), place)

@@ -1,0 +1,46 @@
+"""What a plan warns of, in the words that the order list, `--why` and the alerts share."""
+
+import shlex
+from datetime import date
+
+from tracker.core.format import day, exact, plural
+
+
+def limits_run_out(when: date, least: float | None, most: float | None, today: date) -> str:
+    """Follows the item's name, or "It"."""
+    if least is None:
+        cause = f"your maximum of {exact(most or 0)} leaves no room for enough"
+        remedy = "Raise it, or order more often or in smaller packs."
+    else:
+        cause = f"your minimum of {exact(least)} and maximum of {exact(most or 0)} order too late"
+        remedy = "Order now, raise them, or take the maximum away to go by the forecast."
+    return f"will run out {_by(when, today)}: {cause}. {remedy}"
+
+
+def late_order_runs_out(when: date, today: date) -> str:
+    return f"Unless the late order comes, it will run out {_by(when, today)}."
+
+
+def lead_time_not_kept(usual: float, stated: float) -> str:
+    """Follows "Deliveries", or "Deliveries from" and a name."""
+    return (
+        f"take about {plural(usual, 'day')}, never the {exact(stated)} that orders are planned with."
+    )
+
+
+def lead_time_offer(usual: float, supplier: str, item: str, location: str) -> str:
+    """For the supplier's lead time if one is named, and else for the item's."""
+    whose = ["suppliers", "set", supplier] if supplier else ["items", "set", item]
+    place = ["--location", location] if location and not supplier else []
+    words = shlex.join(["tracker", *whose, *place, "--lead-time", f"{usual:g}"])
+    return f"To plan with {exact(usual)}, change the lead time: `{words}`."
+
+
+def lot_is_large(quantity: float, lasts_days: float) -> str:
+    years = round(lasts_days / 365)
+    worth = f"about {years:,} years' worth" if years > 1 else "more than a year's worth"
+    return f"{exact(quantity)} is the least that can be ordered, and {worth}. Ask for fewer."
+
+
+def _by(when: date, today: date) -> str:
+    return f"around {day(when, today)}" if when > today else "today"

@@ -1,0 +1,113 @@
+"""An item's stock on the days ahead: what is there, plus what comes in, less what goes out."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Protocol
+
+import numpy as np
+
+from tracker.model.arrays import Flags, Floats, Ints, is_among, ratio, timeline, totals
+from tracker.model.forecast.model import DemandPath
+from tracker.model.periods import NEVER
+from tracker.model.stock import policy
+from tracker.model.stock.policy import Arrivals, Need, Supply
+
+YEAR = 364  # days; from there on, demand is taken to go on at that year's mean rate
+_SHORTEST_STRIDE = 28  # days
+
+
+class Outflow(Protocol):
+    """All that is expected to leave the shelf. `days` are those between spans, a row per item."""
+
+    known: Flags
+    whole_units: Flags
+
+    def path(self, rows: Ints, days: Ints) -> DemandPath: ...
+
+    def mean(self, rows: Ints, days: Ints) -> Floats: ...
+
+    def turns(self) -> tuple[Ints, Ints]:
+        """Items, and the days after which their rate jumps, as at the edges of an event."""
+
+
+@dataclass(frozen=True)
+class StockAhead:
+    """The streams of some items, from the morning of `today` on."""
+
+    today: int
+    on_hand: Floats
+    inflows: Arrivals
+    outflow: Outflow
+    backorders: bool
+
+    def need(self, supply: Supply, packs: Floats, which: Flags) -> Need:
+        """What the ordering policy asks for. NaN without a forecast, or outside `which`."""
+        unknown = {field.name: np.full(len(supply), np.nan) for field in fields(Need)[:-1]}
+        found = Need(**unknown, whole_units=np.ones(len(supply), np.bool_))
+        if not len(rows := np.flatnonzero(which & self.outflow.known)):
+            return found
+
+        def path(among: Ints, days: Ints) -> DemandPath:
+            return self.outflow.path(rows[among], days)
+
+        lines = self.inflows[is_among(self.inflows.item, rows)]
+        lines = replace(lines, item=rows.searchsorted(lines.item))
+        theirs = self.outflow.whole_units[rows], self.today - 1, supply[rows], lines
+        need = policy.need_along(path, *theirs, backorders=self.backorders, packs=packs[rows])
+        found.put(rows, need)
+        return found
+
+    def coming_by(self, day: Ints) -> Floats:
+        """What comes in up to each item's day, that day included."""
+        lines = self.inflows
+        return totals(lines.item, lines.quantity * (lines.day <= day[lines.item]), len(day))
+
+    def going_out(self, which: Flags, days: int, spans: int = 1) -> Floats:
+        """Items × spans: the demand in stretches of so many days. 0 outside `which`."""
+        found = np.zeros((len(which), spans))
+        if len(rows := np.flatnonzero(which & self.outflow.known)):
+            edges = self.today - 1 + days * np.arange(spans + 1)
+            found[rows] = self.outflow.mean(rows, np.tile(edges, (len(rows), 1)))
+        return found
+
+    def days_to_use(self, amount: Floats, *edges: Ints) -> Floats:
+        """How long so much lasts. NaN for an amount of NaN, and where there is no demand.
+
+        Demand is taken to be even between the outflow's turns and the days in `edges`.
+        """
+        turning, turn = self.outflow.turns()
+        turns = np.sort(np.append(timeline(turning, turn), np.iinfo(np.int64).max))
+        rows, now = np.flatnonzero(self.outflow.known & ~np.isnan(amount)), self.today - 1
+        lasts, amount = np.full(len(amount), np.nan), amount.clip(min=0)
+        left, start = amount[rows], np.full(len(rows), now)
+        while len(rows):
+            end = np.minimum(start + np.maximum(start - now, _SHORTEST_STRIDE), now + YEAR)
+            here = timeline(rows, start)
+            next_turn = start + (turns[turns.searchsorted(here, "right")] - here).clip(max=YEAR)
+            for day in (next_turn, *(each[rows] for each in edges)):
+                end = np.where(day > start, np.minimum(end, day), end)
+            demand = self.outflow.mean(rows, np.column_stack([start, end]))[:, 0]
+            gone = (demand > 0) & (demand >= left)
+            lasts[rows[gone]] = (start - now + ratio(left, demand) * (end - start))[gone]
+            left, beyond = left - demand, ~gone & (end == now + YEAR)
+            lasts[rows[beyond]] = YEAR * ratio(amount[rows], amount[rows] - left, np.nan)[beyond]
+            rows, left, start = (each[~gone & ~beyond] for each in (rows, left, end))
+        return lasts
+
+    def first_day_short(self, which: Flags, *edges: Ints) -> Ints:
+        """The first day whose demand cannot be met, with all that comes in by then. Or NEVER."""
+        short, counted = np.full(len(which), NEVER), np.zeros(len(which))
+        while which.any():
+            lasts = self.days_to_use(np.where(which, self.on_hand + counted, np.nan), *edges)
+            short[which] = day_after(self.today, lasts)[which]
+            coming = self.coming_by(short)
+            which, counted = which & (coming > counted), coming
+        return short
+
+    def with_inflows(self, inflows: Arrivals) -> "StockAhead":
+        return replace(self, inflows=inflows)
+
+
+def day_after(first_day: int, days: Floats) -> Ints:
+    """The day in which so many days from a morning end. NEVER for NaN."""
+    day = np.floor(first_day + days + 1e-9)
+    return np.where(day < NEVER, day, NEVER).astype(np.int64)

@@ -1,0 +1,77 @@
+"""The rules that the catalogue has to keep, whether it is changed by an action or its undoing."""
+
+from tracker.core.events import same_place
+from collections.abc import Sequence
+
+from tracker.core.text import match_key
+from tracker.core.units import unit_key
+from tracker.errors import InputError
+from tracker.records import Event
+from tracker.service.actions.likeness import check_likes
+from tracker.service.links.codes import Codes
+from tracker.store import events, items
+from tracker.store.database import Connection
+from tracker.store.journal import RowChange
+
+
+def check(connection: Connection, changes: Sequence[RowChange]) -> None:
+    """Runs after the changes have been written, so that a refusal rolls them back."""
+    of_items = {change.key["id"]: change for change in changes if change.table == "items"}
+
+    def given(*names: str) -> list[int]:
+        return [i for i, c in of_items.items() if any(c.values.get(n) is not None for n in names)]
+
+    _check_limits(connection, given("min_stock", "max_stock"))
+    _check_units(connection, {id_: of_items[id_] for id_ in given("unit")})
+    check_likes(connection, set(given("like")))
+    if any(change.table in ("merges", "recipes") for change in changes):
+        Codes.load(connection)
+    for change in changes:
+        if change.table == "events" and change.after:
+            _check_event(connection, change.key["id"], change.after["name"])
+
+
+def _check_limits(connection: Connection, ids: list[int]) -> None:
+    for item in items.described(connection, ids) if ids else ():
+        least, most = item.min_stock, item.max_stock
+        if least is not None and most is not None and least >= most:
+            raise InputError(
+                f"{item.item}: its maximum of {most:g} is not above its minimum of {least:g}."
+                " Give a higher maximum."
+            )
+
+
+def _check_units(connection: Connection, changes: dict[int, RowChange]) -> None:
+    """Quantities are stored without their unit, so another unit would falsify them all."""
+    was = {id_: change.reversed().values["unit"] for id_, change in changes.items()}
+    other = [i for i, unit in was.items() if unit and unit_key(unit) != unit_key(changes[i].values["unit"])]
+    for id_ in items.with_facts(connection, other) if other else ():
+        [item] = items.described(connection, [id_])
+        raise InputError(
+            f"{item.item} is kept in {was[id_]}, and its stock, sales and orders would be taken for"
+            f" {item.unit}. Files in {item.unit} are converted if they name that unit. If"
+            f' "{was[id_]}" was only the wrong word, take the unit away first, and then give this one.'
+        )
+
+
+def _check_event(connection: Connection, event_id: int, name: str) -> None:
+    """Uplifts multiply, so the same event must not get in twice."""
+    namesakes = {event.id: event for event in events.listing(connection, events.named(name))}
+    event = namesakes.pop(event_id)
+    for other in namesakes.values():
+        if _overlap(event, other):
+            raise InputError(
+                f'"{other.name}" is already event {other.id}, from {other.first_day} to'
+                f" {other.last_day}. Remove that one first, or give another name."
+            )
+
+
+def _overlap(one: Event, other: Event) -> bool:
+    shared = set(map(match_key, one.items)) & set(map(match_key, other.items))
+    return (
+        max(one.first_day, other.first_day) <= min(one.last_day, other.last_day)
+        and bool(shared or not one.items or not other.items)
+        and same_place(one.location, other.location)
+    )
+
+
