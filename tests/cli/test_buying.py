@@ -78,3 +78,32 @@ def test_overstock_is_listed_with_its_value(run):
     assert float(row["excess"]) == pytest.approx(1000 - 260, abs=20)
     assert float(row["value"]) == 2 * float(row["excess"])
     assert "TEA" in run("overstock").out
+
+
+def test_a_slip_is_questioned_corrected_and_found_in_the_history(run, ordered):
+    asked = run("orders receive 1 --item TEA=240")
+    assert (asked.status, "If it is right, add --sure" in asked.err) == (2, True)
+    run("orders receive 1 --item TEA=240 --sure")
+    assert run("orders receive 1 --item TEA=240").status == 2
+    assert "Still open: 4 × TEA" in run("orders correct 1 --item TEA=20").out
+    assert [row["quantity"] for row in run("orders receipts 1 --format csv").rows] == ["20"]
+    last = run("history TEA --format csv").rows[0]
+    assert last["what"] == f"Corrected TEA on order 1 from Mill: 20 came on {TODAY}, not 240"
+    run(f"undo {last['id']}")
+    assert still_open(run) == {"JAM": "24"}
+
+
+def test_closures_add_up_and_one_that_overlaps_replaces(run):
+    for span in ("2030-12-24..2031-01-03", "2030-08-01..2030-08-15", "2030-08-02..2030-08-20"):
+        run(f"suppliers set Mill --closed {span}")
+    run("suppliers set Mill --lead-time 2")
+    [row] = run("suppliers --format csv").rows
+    assert row["closed"] == "2030-08-02..2030-08-20,2030-12-24..2031-01-03"
+    run("suppliers set Mill --unset closed")
+    assert run("suppliers --format csv").rows[0]["closed"] == ""
+
+
+def test_it_says_what_a_new_supplier_or_retiring_leaves_behind(run, ordered):
+    moved = run("items set TEA --supplier Farm")
+    assert "These were Mill's terms, and are no longer set: pack size." in moved.err
+    assert "Still to come: 24 × JAM on order 1." in run("items retire JAM").err

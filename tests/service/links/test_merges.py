@@ -43,6 +43,11 @@ def test_after_a_merge_there_is_one_history_and_one_stock(renamed):
     assert [item.item for item in renamed.items()] == ["OAT MILK", "TEA"]
 
 
+def test_the_suggestion_goes_with_the_merge(renamed):
+    renamed.merge_items("OAT", "OAT MILK")
+    assert (renamed.open_alerts(), renamed.pending_review()) == (["reorder"], None)
+
+
 def test_it_holds_for_later_imports_and_for_new_locations(renamed):
     renamed.merge_items("OAT", "OAT MILK")
     renamed.tell("receipts", 77, 24, "OAT")
