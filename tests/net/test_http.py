@@ -1,6 +1,8 @@
 import gzip
 import ssl
 import time
+import tracemalloc
+from itertools import chain, repeat
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,7 @@ import trustme
 
 from tests.web_server import Reply, WebServer
 from tracker import InputError, TrackerError
-from tracker.net.http import Client
+from tracker.net.http import Answer, Client
 
 
 def ask(url, pauses=None, headers=None, **limits):
@@ -83,4 +85,82 @@ def test_https_needs_a_known_authority_and_is_not_left():
 def test_a_login_with_a_stray_character_is_not_repeated(token):
     with in_turn() as web, pytest.raises(InputError, match="stray character") as refusal:
         ask(web.url, headers={"Authorization": token})
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_a_cookie_goes_back_to_its_own_host_within_one_fetch():
+    def share(request):
+        if request.path == "/link":
+            return Reply(status=302, headers={"Location": "/on", "Set-Cookie": "guest=1; Path=/"})
+        if request.path == "/on":
+            return Reply(status=302, headers={"Location": other.url, "Set-Cookie": "guest=2"})
+        return Reply(status=200 if request.headers["Cookie"] else 403)
+
+    def send_back(_):
+        return Reply(status=302, headers={"Location": f"{web.url}/file", "Set-Cookie": "other=1"})
+
+    with WebServer(share) as web, WebServer(send_back) as other, Client(20) as client:
+        assert client.ask("GET", f"{web.url}/link", roams=True).status == 200
+        assert client.ask("GET", f"{web.url}/file").status == 403
+    assert [each.headers["Cookie"] for each in web.requests] == [None, "guest=1", "guest=2", None]
+    assert other.requests[0].headers["Cookie"] is None
+
+
+PACKED = gzip.compress(b"item,sold\nMUG,5\n")
+
+
+def gzipped(body, encoding="gzip"):
+    return Reply(body, headers={"Content-Encoding": encoding})
+
+
+@pytest.mark.parametrize("start", [b"", PACKED], ids=["plain", "after the packed part"])
+def test_an_answer_without_end_is_cut_off_at_the_limit(start):
+    endless = gzipped(chain([start], repeat(bytes(10**5))), "gzip" if start else "identity")
+    with in_turn(endless) as web, pytest.raises(InputError, match="more than 1 MB"):
+        ask(web.url, most_mb=1)
+
+
+def test_what_is_packed_twice_is_not_unpacked_past_the_limit():
+    bomb = gzipped(gzip.compress(PACKED + bytes(30 * 10**6), 1), "gzip, gzip")
+    tracemalloc.start()
+    try:
+        with in_turn(bomb) as web, pytest.raises(InputError, match="more than 1 MB"):
+            ask(web.url, most_mb=1)
+        assert tracemalloc.get_traced_memory()[1] < 15 * 10**6
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("damaged", [PACKED[:-12], PACKED * 2, b"MUG"])
+def test_part_of_what_was_packed_is_not_taken_for_the_whole(damaged):
+    with in_turn(gzipped(damaged), gzipped(PACKED + b"\n")) as web:
+        assert (ask(web.url).body, len(web.requests)) == (b"item,sold\nMUG,5\n", 2)
+
+
+@pytest.mark.parametrize(
+    "body", [b"[" * 10**5 + b"]" * 10**5, b"[" + b"[]," * 10**6 + b"[]]", b"9" * 10**6]
+)
+def test_json_that_is_too_deep_or_too_large_is_none(body):
+    assert Answer(200, {}, body).json() is None
+
+
+@pytest.mark.parametrize("header", ["Location", "Set-Cookie", "Retry-After", "Date"])
+@pytest.mark.parametrize(
+    "value",
+    ["//[", "https://", "nan", "1 Jan 9999999999999 0:0", "a=; " * 9999],
+    ids=lambda text: text[:9],
+)
+def test_a_senseless_header_ends_in_a_message(header, value):
+    reply = Reply(status=302 if header == "Location" else 503, headers={header: value})
+    client = Client(20, tries=1)
+    with WebServer(lambda _: reply) as web, client, pytest.raises(TrackerError) as refusal:
+        client.ask("GET", web.url)
+    assert ("redirects" if header == "Location" else "is busy") in str(refusal.value)
+
+
+def test_a_proxy_that_cannot_be_used_is_explained(monkeypatch):
+    monkeypatch.setenv("ALL_PROXY", "gopher://me:s3cret@127.0.0.1")
+    monkeypatch.setenv("no_proxy", "")
+    with pytest.raises(InputError, match="ALL_PROXY") as refusal:
+        Client(20)
     assert "s3cret" not in str(refusal.value)

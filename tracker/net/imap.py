@@ -3,18 +3,17 @@
 import logging
 import socket
 import ssl
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from datetime import datetime
+from typing import NamedTuple
 
-from imapclient import IMAPClient
 from imapclient.exceptions import IMAPClientAbortError, IMAPClientError, LoginError
 
 from tracker.errors import InputError, TrackerError
-from tracker.net import login_advice
-from tracker.net.guards import masked, trust, within
+from tracker.net import certificates, login_advice
+from tracker.net.guards import OverlongError, masked
+from tracker.net.imap_client import Client
 from tracker.net.oauth import Account
 from tracker.settings import Settings
 from tracker.settings.sources import MailboxSource
@@ -22,46 +21,51 @@ from tracker.settings.sources import MailboxSource
 # It would log whole mails, and tokens.
 logging.getLogger("imapclient").setLevel(logging.WARNING)
 
-T = TypeVar("T")
-
 _AT_ONCE = 200
-_HEADERS = "BODY.PEEK[HEADER.FIELDS (FROM AUTHENTICATION-RESULTS)]"
+_LONGEST_HEADERS = 16_384
+_HEADERS = f"BODY.PEEK[HEADER.FIELDS (FROM AUTHENTICATION-RESULTS)]<0.{_LONGEST_HEADERS}>"
 _PORT_ADVICE = 'Port 993 goes with security = "tls", and port 143 with "starttls".'
 
 
 class Envelope(NamedTuple):
     uid: int
-    arrived: datetime
+    arrived: datetime | None  # if the server knows
     size: int
-    headers: bytes
+    headers: bytes  # those that tell who sent it; none if they are absurdly long
 
 
 class Folder(NamedTuple):
-    client: IMAPClient
-    seconds: float
+    client: Client
     validity: int  # when this changes, so have the mails' numbers
 
-    def after(self, uid: int, senders: Iterable[str]) -> Iterator[Envelope]:
-        """Oldest first. The server finds a sender anywhere in From, so check the headers too."""
-        found: set[int] = set()
-        for sender in senders:
-            found.update(self._ask(self.client.search, ["UID", f"{uid + 1}:*", "FROM", sender]))
+    def after(self, uid: int) -> list[int]:
+        """The numbers of the later mails, oldest first.
+
+        Servers are not asked for senders: Exchange and Zoho find none by a part of the address.
+        """
+        found = self.client.afresh().search(["UID", f"{uid + 1}:*"])
         # A range up to * always holds the newest mail, however low its number.
-        uids = iter(sorted(each for each in found if each > uid))
-        while batch := list(islice(uids, _AT_ONCE)):
-            fetched = self._ask(self.client.fetch, batch, ["INTERNALDATE", "RFC822.SIZE", _HEADERS])
+        return sorted(each for each in set(found) if each > uid)
+
+    def envelopes(self, uids: list[int]) -> Iterator[Envelope]:
+        """Leaves out mails that have been deleted meanwhile."""
+        for start in range(0, len(uids), _AT_ONCE):
+            batch = uids[start : start + _AT_ONCE]
+            fetched = self.client.afresh().fetch(batch, ["INTERNALDATE", "RFC822.SIZE", _HEADERS])
             for each in filter(fetched.__contains__, batch):
                 parts = fetched[each]
-                arrived = parts[b"INTERNALDATE"].astimezone(UTC)
-                yield Envelope(each, arrived, parts[b"RFC822.SIZE"], _body(parts))
+                arrived, headers = parts.get(b"INTERNALDATE"), _body(parts)
+                size, is_whole = parts.get(b"RFC822.SIZE", 0), len(headers) < _LONGEST_HEADERS
+                yield Envelope(each, arrived, size, headers if is_whole else b"")
 
-    def content(self, uid: int, most_bytes: int) -> bytes:
-        """Empty if the mail has been deleted meanwhile."""
-        fetched = self._ask(self.client.fetch, [uid], [f"BODY.PEEK[]<0.{most_bytes}>"])
-        return _body(fetched.get(uid, {}))
-
-    def _ask(self, command: Callable[..., T], *arguments: object) -> T:
-        return within(self.seconds, lambda: command(*arguments))
+    def content(self, envelope: Envelope, most_bytes: int) -> bytes | None:
+        """None if the mail is larger than that, and empty if it has been deleted meanwhile."""
+        if envelope.size > most_bytes:
+            return None
+        wanted = [f"BODY.PEEK[]<0.{most_bytes + 1}>"]  # the size may be only an estimate
+        fetched = self.client.afresh(most_bytes).fetch([envelope.uid], wanted)
+        content = _body(fetched.get(envelope.uid, {}))
+        return content if len(content) <= most_bytes else None
 
 
 def _body(parts: dict[bytes, bytes | None]) -> bytes:
@@ -72,18 +76,17 @@ def _body(parts: dict[bytes, bytes | None]) -> bytes:
 def opened(settings: Settings, name: str, source: MailboxSource) -> Iterator[Folder]:
     account = Account(settings, source, source.oauth, name) if source.oauth else None
     secret = account.access_token() if account else source.password.get_secret_value()
-    context = trust(source.ca_file and settings.path(source.ca_file))
-    seconds = source.timeout_seconds
+    context = certificates.trust(source.ca_file and settings.path(source.ca_file))
     try:
-        client = within(seconds, lambda: _connect(source, context))
+        client = Client(source, context)
         try:
-            within(seconds, lambda: _log_in(client, source, secret))
-            yield Folder(client, seconds, within(seconds, lambda: _select(client, source.folder)))
+            if source.security == "starttls":
+                client.afresh().starttls(context)
+            _log_in(client.afresh(), source, secret)
+            yield Folder(client, _select(client.afresh(), source.folder))
             with suppress(OSError, IMAPClientError):
-                within(seconds, client.logout)
+                client.afresh().logout()
         finally:
-            with suppress(OSError):
-                client.socket().shutdown(socket.SHUT_RDWR)  # wakes a read that was given up on
             with suppress(OSError):
                 client.shutdown()
     except LoginError as error:
@@ -100,21 +103,7 @@ def opened(settings: Settings, name: str, source: MailboxSource) -> Iterator[Fol
         raise TrackerError(_explain(error, source, secret)) from None
 
 
-def _connect(source: MailboxSource, context: ssl.SSLContext) -> IMAPClient:
-    client = IMAPClient(
-        source.host,
-        source.port,
-        ssl=source.security == "tls",
-        ssl_context=context,
-        timeout=source.timeout_seconds,
-    )
-    client.normalise_times = False
-    if source.security == "starttls":
-        client.starttls(context)
-    return client
-
-
-def _log_in(client: IMAPClient, source: MailboxSource, secret: str) -> None:
+def _log_in(client: Client, source: MailboxSource, secret: str) -> None:
     if source.oauth:
         # A refusal may come as a further challenge, which wants an empty answer.
         answers = iter([f"user={source.username}\1auth=Bearer {secret}\1\1"])
@@ -125,7 +114,7 @@ def _log_in(client: IMAPClient, source: MailboxSource, secret: str) -> None:
         client.plain_login(source.username, secret)
 
 
-def _select(client: IMAPClient, folder: str) -> int:
+def _select(client: Client, folder: str) -> int:
     try:
         return int(client.select_folder(folder, readonly=True)[b"UIDVALIDITY"])
     except IMAPClientAbortError:
@@ -146,9 +135,12 @@ def _explain(error: Exception, source: MailboxSource, secret: str) -> str:
     server = f"{source.host}:{source.port}"
     match error:
         case ssl.SSLCertVerificationError():
+            advice = certificates.advice(error, source.ca_file)
+            return f"{server} {certificates.problem(error)}. {advice}"
+        case OverlongError():
             return (
-                f"The certificate of {server} is not trusted: {error.verify_message.rstrip('.')}. "
-                "Check host, or name the authority that signed it in ca_file."
+                f"{server} sent far more than was asked for. Check host and port, and that the "
+                "folder holds fewer than a million mails."
             )
         case TimeoutError():
             return f"{server} did not answer within {source.timeout_seconds} s. {_PORT_ADVICE}"

@@ -131,7 +131,7 @@ class Account:
             "access_token": given["access_token"],
             "refresh_token": lasting,
             "got_at": now,
-            "good_until": now + float(given.get("expires_in", 3600)) - _MARGIN_SECONDS,
+            "good_until": now + _lifetime(given) - _MARGIN_SECONDS,
         }
         self._file.write(tokens)
         return tokens
@@ -145,3 +145,11 @@ class Account:
         if given["error"] in ("invalid_grant", "interaction_required"):
             return InputError(f"{said} It has ended or was withdrawn. Run {self.command} again.")
         return InputError(f"{said} Check client_id, client_secret and tenant under oauth.")
+
+
+def _lifetime(given: dict[str, Any]) -> float:
+    """The seconds for which a token is good. It is an hour where the answer does not say."""
+    try:
+        return float(given["expires_in"])
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return 3600

@@ -2,11 +2,14 @@ import json
 import logging
 import sys
 import traceback
+from threading import Event
 
 import pytest
 
 from tests.notify.samples import NOW, alert, many, news
+from tests.web_server import Reply, WebServer
 from tracker.notify.digest.compose import compose
+from tracker.notify.transport import chat
 from tracker.notify.transport.dispatch import DeliveryError, check_chat, send
 from tracker.settings import Settings
 
@@ -78,3 +81,15 @@ def test_without_apprise_the_message_names_the_extra(settings, monkeypatch):
     check_chat(Settings())
     with pytest.raises(DeliveryError, match=r"demand-tracker\[chat\]"):
         check_chat(settings)
+
+
+def test_a_service_that_does_not_finish_its_answer_holds_up_no_mail(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(chat, "_TIMEOUT_SECONDS", 0.2)
+    over = Event()
+    trickle = (b"x" for _ in iter(lambda: over.wait(0.05), True))
+    with WebServer(lambda _: Reply(trickle)) as web:
+        settings = Settings(chat={"urls": web.url.replace("http", "json")})
+        with pytest.raises(DeliveryError, match="did not take"):
+            send(note(news(alert()), settings), settings)
+        over.set()

@@ -1,7 +1,10 @@
 import socket
+import time
+from itertools import repeat
 
 import pytest
 
+from tests.web_server import Reply, WebServer, basic
 from tracker.notify.transport import heartbeat
 from tracker.notify.transport.dispatch import DeliveryError
 
@@ -40,3 +43,18 @@ def test_a_silent_monitor_does_not_hold_up_the_daemon(monkeypatch):
         url = f"http://127.0.0.1:{silent.getsockname()[1]}/"
         with pytest.raises(DeliveryError, match="no answer within"):
             heartbeat.beat(url)
+
+
+def test_the_login_does_not_follow_a_redirect_to_another_host():
+    with WebServer(lambda _: Reply()) as other:
+        with WebServer(lambda _: Reply(status=302, headers={"Location": other.url})) as first:
+            heartbeat.beat(first.url.replace("//", "//me:s3cret@"))
+        sent = [web.requests[0].headers["Authorization"] for web in (first, other)]
+    assert sent == [basic("me", "s3cret"), None]
+
+
+def test_a_monitor_that_trickles_is_given_up_on(monkeypatch):
+    monkeypatch.setattr(heartbeat, "TIMEOUT_SECONDS", 0.2)
+    trickle = (time.sleep(0.05) or b"x" for _ in repeat(None))
+    with WebServer(lambda _: Reply(trickle)) as web, pytest.raises(DeliveryError, match="within"):
+        heartbeat.beat(web.url)

@@ -1,11 +1,14 @@
 import ssl
+import time
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 
 import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
+from tests.line_server import LineServer
 from tests.notify.samples import alert, letters, news
 from tests.smtp_server import SmtpServer
 from tracker.notify.transport.dispatch import DeliveryError, check_mail_server, send
@@ -239,3 +242,12 @@ def test_an_outbox_that_cannot_be_written_is_explained():
     Path("outbox").touch()
     with pytest.raises(DeliveryError, match=r"change mail\.outbox"):
         send(letter_to(), Settings())
+
+
+@pytest.mark.parametrize(
+    ("pause", "seconds", "problem"), [(0, 20, "reply without end"), (0.05, 0.2, "within 0.2 s")]
+)
+def test_a_reply_that_never_ends_is_cut_off(pause, seconds, problem):
+    lines = (time.sleep(pause) or b"220-%s\r\n" % (b"x" * 1000) for _ in repeat(None))
+    with LineServer(lambda _: lines) as server, pytest.raises(DeliveryError, match=problem):
+        check_mail_server(through(server, timeout_seconds=seconds))

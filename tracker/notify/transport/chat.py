@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import SecretStr
 
+from tracker.net.guards import within
 from tracker.notify.digest.news import News
 from tracker.notify.digest.outline import Editor, Heading
 from tracker.notify.message import Message
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from apprise import Apprise
 
 MOST_LINES = 5
+_TIMEOUT_SECONDS = 60
 _LINE_LENGTH = 280  # five of them fit Discord's 2,000 characters
 
 # Services disagree on how to escape, and some read markup in what they call plain text. So the
@@ -56,7 +58,7 @@ def post(message: Message, chat: Chat) -> None:
     for name in numbered.keys() & message.recipients:
         number, url = numbered[name]
         service = _service(number, url)
-        if not service.notify(message.body.decode(), message.subject, body_format="text"):
+        if not _is_taken(message, service):
             raise DeliveryError(
                 f"Chat URL {number} ({service[0].service_name}) did not take the message. Check "
                 "that its token is still valid and that this machine can reach the service; "
@@ -67,6 +69,16 @@ def post(message: Message, chat: Chat) -> None:
 def validate(chat: Chat) -> None:
     for number, url in enumerate(chat.urls, 1):
         _service(number, url)
+
+
+def _is_taken(message: Message, service: "Apprise") -> bool:
+    text, title = message.body.decode(), message.subject
+    try:
+        return bool(
+            within(_TIMEOUT_SECONDS, lambda: service.notify(text, title, body_format="text"))
+        )
+    except TimeoutError:
+        return False
 
 
 def _public_name(url: SecretStr) -> str:

@@ -1,46 +1,21 @@
 """Tells a monitoring service that reviews still run, so that it notices when they stop."""
 
-from base64 import b64encode
-from http.client import HTTPException, InvalidURL
-from string import punctuation
-from urllib.error import HTTPError, URLError
-from urllib.parse import quote, unquote, urlsplit
-from urllib.request import Request, urlopen
-
+from tracker.net import http
 from tracker.notify.transport.failure import DeliveryError
 
 TIMEOUT_SECONDS = 10
 
 
 def beat(url: str) -> None:
-    """Calls the URL. Knowing it is enough to fake a beat, so no error repeats any part of it."""
+    """Calls the URL, once. Knowing it is enough to fake a beat, so no error repeats it."""
     try:
-        with urlopen(_request(url), timeout=TIMEOUT_SECONDS):
+        address, *login = http.split_login(url)
+        headers = {"Authorization": http.basic(*login)} if any(login) else {}
+        with http.Client(TIMEOUT_SECONDS, tries=1) as client:
+            status = client.ask("GET", address, headers=headers, roams=True).status
+        if 200 <= status < 300:
             return
-    except HTTPError as error:
-        error.close()
-        problem = f"answered with status {error.code}"
-    except (ValueError, InvalidURL):
-        problem = "is not a valid web address"
-    except (OSError, HTTPException) as error:
-        problem = f"could not be reached ({_cause(error)})"
+        problem = f"answered with status {status}"
+    except http.FetchError as failure:
+        problem = failure.problem
     raise DeliveryError(f"The heartbeat URL {problem}. Check schedule.heartbeat_url.")
-
-
-def _request(url: str) -> Request:
-    """urllib takes neither a login nor anything but ASCII in the URL itself."""
-    parts = urlsplit(url)
-    login, _, host = parts.netloc.rpartition("@")
-    headers = {"User-Agent": "demand-tracker"}
-    if login:
-        headers["Authorization"] = f"Basic {b64encode(unquote(login).encode()).decode()}"
-    return Request(quote(parts._replace(netloc=host).geturl(), safe=punctuation), headers=headers)
-
-
-def _cause(error: Exception) -> str:
-    cause = error.reason if isinstance(error, URLError) else error
-    if isinstance(cause, TimeoutError):
-        return f"no answer within {TIMEOUT_SECONDS} s"
-    if reason := getattr(cause, "reason", None):  # from TLS, whose full message names the host
-        return str(reason).replace("_", " ").lower()
-    return getattr(cause, "strerror", None) or "no valid answer"

@@ -5,10 +5,11 @@ import socket
 import ssl
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 
 from tracker.errors import InputError, TrackerError
-from tracker.net import login_advice
-from tracker.net.guards import masked, trust
+from tracker.net import certificates, login_advice
+from tracker.net.guards import Allowance, OverlongError, masked
 from tracker.notify.addresses import mailbox
 from tracker.notify.text import one_line
 from tracker.notify.transport import smtp_login
@@ -19,12 +20,22 @@ from tracker.settings.schema import Settings
 _SEND_THE_MAIL = 354
 _TOO_LARGE = 552
 _FINAL_DOT_SECONDS = 600  # RFC 5321, 4.5.3.2.6
+_LONGEST_REPLY = 10**6
 _PORT_ADVICE = 'Port 587 goes with security = "starttls", and port 465 with "tls".'
 
 
 class _Smtp(smtplib.SMTP):
+    """A connection on which no reply can go on for ever."""
+
+    @cached_property
+    def _allowance(self) -> Allowance:
+        return Allowance(self.timeout, _LONGEST_REPLY)
+
     def getreply(self) -> tuple[int, bytes]:
         """A server that is slow to confirm a mail has it already: giving up would send a copy."""
+        if self.sock:
+            self._allowance.renew(self.sock.gettimeout() or self.timeout, _LONGEST_REPLY)
+            self.file = self.file or self._allowance.reader(self.sock)
         code, reply = super().getreply()
         if self.sock:
             self.sock.settimeout(_FINAL_DOT_SECONDS if code == _SEND_THE_MAIL else self.timeout)
@@ -118,7 +129,7 @@ def _start_tls(server: smtplib.SMTP, settings: Settings) -> None:
 
 def _trust(settings: Settings) -> ssl.SSLContext:
     ca_file = settings.mail.ca_file
-    return trust(ca_file and settings.path(ca_file), "mail.ca_file")
+    return certificates.trust(ca_file and settings.path(ca_file), "mail.ca_file")
 
 
 def _log_in(server: smtplib.SMTP, settings: Settings) -> None:
@@ -156,10 +167,8 @@ def _explain(error: Exception, mail: Mail) -> str:
                 )
             return f"{server} refused the mail: {reply}"
         case ssl.SSLCertVerificationError():
-            return (
-                f"The certificate of {server} is not trusted: {error.verify_message.rstrip('.')}. "
-                "Check mail.host, or name the authority that signed it in mail.ca_file."
-            )
+            advice = certificates.advice(error, mail.ca_file, "mail.ca_file")
+            return f"{server} {certificates.problem(error)}. {advice}"
         case ssl.SSLError():
             return f"No secure connection to {server} could be made. {_PORT_ADVICE}"
         case socket.gaierror() | UnicodeError():
@@ -169,6 +178,8 @@ def _explain(error: Exception, mail: Mail) -> str:
                 f"{server} did not answer within {mail.timeout_seconds:g} s. Check mail.host and "
                 f"the firewall. {_PORT_ADVICE}"
             )
+        case _ if isinstance(error.__context__, OverlongError):
+            return f"{server} sent a reply without end. Check mail.host and mail.port."
         case smtplib.SMTPServerDisconnected():
             return f"{server} closed the connection. {_PORT_ADVICE}"
         case _:

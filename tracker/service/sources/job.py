@@ -8,7 +8,7 @@ from uuid import uuid4
 
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
-from tracker.errors import InputError
+from tracker.errors import InputError, TrackerError
 from tracker.options import DEFAULT_FEED
 from tracker.results import ImportResult
 from tracker.service.admin.health import UNATTENDED
@@ -23,6 +23,7 @@ S_co = TypeVar("S_co", bound=AnySource, covariant=True)
 
 QUIET = "quiet"  # the topic of the notes on when a source had news
 _STEP_SECONDS = 0.2
+_LONGEST_PULL_HOURS = 2
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Job(Generic[S_co]):
     name: str
     source: S_co
     result: PullResult = field(default_factory=PullResult)
+    began: float = field(default_factory=time.monotonic)
 
     @property
     def label(self) -> str:
@@ -92,6 +94,15 @@ class Job(Generic[S_co]):
                 f'feed = "{DEFAULT_FEED}" under [sources.{self.name}].'
             )
         return result.stored
+
+    def check_time(self) -> None:
+        """Ends a pull that goes on and on, as the inbox and the review wait for it."""
+        longest = max(_LONGEST_PULL_HOURS * 3600, 10 * self.source.timeout_seconds)
+        if time.monotonic() - self.began > longest:
+            raise TrackerError(
+                f"It was not done after {longest / 3600:.0f} hours. The next pull carries on from "
+                "there. If that lasts, check that the server is in order."
+            )
 
     def pause(self, seconds: float) -> None:
         """Waits for a server, in steps at which the daemon can stop."""

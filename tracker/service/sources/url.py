@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from tracker.errors import InputError
 from tracker.net import http
@@ -17,7 +17,7 @@ _SHEET = re.compile(
     r"/spreadsheets(?:/u/\d+)?/d/(?P<published>e/)?(?P<id>[\w-]+)"
     r"(?:/(?:edit|view|preview|htmlview|pubhtml|pub)?)?"
 )
-_WEB_PAGE = re.compile(rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|head|script|meta|!--)")
+_WEB_PAGE = re.compile(rb"(?i)(\xef\xbb\xbf)?\s*+<(!doctype html|html|head|script|meta|!--)")
 _SHARE = 'In the sheet, choose Share and set General access to "Anyone with the link".'
 
 
@@ -50,17 +50,16 @@ def sheet_as_csv(link: str) -> str | None:
 
 def _download(job: Job[UrlSource]) -> bytes:
     source = job.source
-    link = source.url.get_secret_value()
-    sheet = sheet_as_csv(link)
-    parts = urlsplit(sheet or link)
-    address = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
+    link, username, password = http.split_login(source.url.get_secret_value())
+    sheet, headers = sheet_as_csv(link), _login(source, username, password)
     with http.Client(
         source.timeout_seconds,
         most_mb=source.max_mb,
         ca_file=job.path(source.ca_file),
         pause=job.pause,
+        before_request=job.check_time,
     ) as client:
-        answer = client.ask("GET", address, headers=_login(source), roams=True)
+        answer = client.ask("GET", sheet or link, headers=headers, roams=True)
     if answer.status == 200 and not _WEB_PAGE.match(answer.body):
         return answer.body
     if answer.status == 200:
@@ -71,13 +70,14 @@ def _download(job: Job[UrlSource]) -> bytes:
         problem, remedy = f"status {answer.status}", "Check that its url is still the file's."
     if sheet:
         remedy = f"Check that the link still opens the right tab. {_SHARE}"
-    raise InputError(f"{parts.hostname} answered with {problem}. {remedy}")
+    raise InputError(f"{urlsplit(link).hostname} answered with {problem}. {remedy}")
 
 
-def _login(source: UrlSource) -> dict[str, str]:
+def _login(source: UrlSource, username: str, password: str) -> dict[str, str]:
+    """The settings come before the username and password of the url."""
     parts = urlsplit(source.url.get_secret_value())
-    username = source.username or unquote(parts.username or "")
-    password = source.password.get_secret_value() or unquote(parts.password or "")
+    username = source.username or username
+    password = source.password.get_secret_value() or password
     token = source.token.get_secret_value()
     if not (token or username or password):
         return {}
