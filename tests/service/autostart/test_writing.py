@@ -95,3 +95,14 @@ def test_it_needs_no_settings_file_and_names_variables_that_would_be_lost(write,
     assert "--config" not in agent
     assert "will not see TRACKER_MAIL__PASSWORD" in said.err
     assert "s3cret" not in agent + said.out + said.err
+
+
+@pytest.mark.parametrize(
+    ("python", "is_barred"),
+    [("/home/shop/.venv/bin/python", True), ("link", True), ("/opt/home/bin/python", False)],
+)
+def test_a_program_that_selinux_would_bar_is_pointed_out(write, monkeypatch, python, is_barred):
+    Path("link").symlink_to("/home/shop/.local/bin/python3")
+    monkeypatch.setattr(sys, "executable", str(Path(python).absolute()))
+    said = write("--system", "linux").out
+    assert ("SELinux" in said and "203/EXEC" in said) == is_barred

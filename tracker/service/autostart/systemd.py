@@ -1,6 +1,7 @@
 """A systemd unit, for Linux."""
 
 import shlex
+from pathlib import Path
 
 from tracker.service.autostart.base import NAME, Installation, Service
 
@@ -27,6 +28,14 @@ NoNewPrivileges=yes
 WantedBy=multi-user.target
 """
 
+_HOMES = ("/home", "/var/home", "/root")
+# As comments, so that they can be pasted into a shell along with the commands.
+_SELINUX_NOTE = (
+    "# On Fedora, RHEL and other systems with SELinux, this fails with status 203/EXEC, as no",
+    "# service may run a program from a home folder. There, install Python and demand-tracker",
+    "# elsewhere, such as under /opt, and write this file again. Your data can stay where it is.",
+)
+
 
 def service(installation: Installation) -> Service:
     def word(text: object) -> str:
@@ -46,6 +55,7 @@ def service(installation: Installation) -> Service:
         file,
         unit.encode(),
         [
+            *(_SELINUX_NOTE if _is_in_a_home(installation.python) else ()),
             f"sudo cp {shlex.quote(str(file))} /etc/systemd/system/",
             "sudo systemctl daemon-reload",
             f"sudo systemctl enable --now {NAME}",
@@ -53,3 +63,9 @@ def service(installation: Installation) -> Service:
         [f"sudo systemctl disable --now {NAME}"],
         f"journalctl -u {NAME}",
     )
+
+
+def _is_in_a_home(program: Path) -> bool:
+    """The Python of a virtual environment is a link, and both of its ends count."""
+    ends = (program, program.parent.resolve(), program.resolve())
+    return any(end.is_relative_to(home) for end in ends for home in _HOMES)
