@@ -6,7 +6,7 @@ from typing import Any
 
 from tracker.errors import InputError, TrackerError
 from tracker.net import http
-from tracker.net.guards import masked
+from tracker.net.guards import finite, masked
 from tracker.settings.sources import ShopifySource
 
 Json = dict[str, Any]
@@ -15,12 +15,14 @@ VERSION = "2026-10"
 _TRIES = 12
 _LONGEST_PAUSE_SECONDS = 60
 _DEEPEST_PAGING = 20_000  # Shopify stops at 25,000
+_LONGEST_OWN_LIST = 25_000
 _STATUS_ADVICE = {
     401: "Check client_id and client_secret, or token, and that the app is still installed.",
     402: "The shop is frozen until its bill is paid.",
     403: "Check the app's scopes, and that it is still installed.",
     423: "The shop is locked. Ask Shopify's support.",
 }
+_IF_IT_LASTS = "If that lasts, update demand-tracker."
 _URL_ADVICE = 'Check that url is the shop\'s own, as in "https://your-shop.myshopify.com".'
 
 
@@ -55,7 +57,7 @@ class Api:
             raise InputError(f"{said} Give the app that access in Shopify's Dev Dashboard.")
         if "THROTTLED" in codes:
             raise TrackerError(f"{said} If that lasts, give this source an app of its own.")
-        raise TrackerError(f"{said} If that lasts, update demand-tracker.")
+        raise TrackerError(f"{said} {_IF_IT_LASTS}")
 
     def all(
         self,
@@ -65,28 +67,37 @@ class Api:
         **variables: object,
     ) -> Iterator[Json]:
         """`resume` gives a `search` that starts at a node, for lists too long to page through."""
-        after, depth = None, 0
+        return finite(self._paged(query, field, resume, variables), field)
+
+    def _paged(
+        self, query: str, field: str, resume: Callable[[Json], str] | None, variables: Json
+    ) -> Iterator[Json]:
+        after, depth, passed = None, 0, set[str]()
         while True:
             page = self.ask(query, after=after, **variables)[field]
             yield from page["nodes"]
-            if not (after := _following(page, after)):
+            if not (after := _following(page, passed)):
                 return
             depth += len(page["nodes"])
             if resume and depth >= _DEEPEST_PAGING:
                 search = resume(page["nodes"][-1])
                 if search != variables["search"]:
                     variables["search"], after, depth = search, None, 0
+                    passed.clear()
 
     def list_of(self, query: str, id_: str, first_page: Json | None = None) -> list[Json]:
         """A list that belongs to one object. It ends early if that is deleted meanwhile."""
         nodes = list(first_page["nodes"]) if first_page else []
-        after = _following(first_page, None) if first_page else None
+        passed = set[str]()
+        after = _following(first_page, passed) if first_page else None
         if first_page and not after:
             return nodes
         while owner := self.ask(query, id=id_, after=after)["owner"]:
             nodes += owner["list"]["nodes"]
-            if not (after := _following(owner["list"], after)):
+            if not (after := _following(owner["list"], passed)):
                 break
+            if len(nodes) > _LONGEST_OWN_LIST:
+                raise TrackerError(f"A list of Shopify's has no end. {_IF_IT_LASTS}")
         return nodes
 
     def _wait_for(self, points: float) -> None:
@@ -124,9 +135,11 @@ class Api:
         raise InputError(f"Shopify refused the login (status {answer.status}). {advice}")
 
 
-def _following(page: Json, after: str | None) -> str | None:
+def _following(page: Json, passed: set[str]) -> str | None:
+    """The cursor of the next page, which is added to those passed."""
     if not page["pageInfo"]["hasNextPage"]:
         return None
-    if page["pageInfo"]["endCursor"] in (after, None):
-        raise TrackerError("Shopify's pages go in a circle. If that lasts, update demand-tracker.")
-    return str(page["pageInfo"]["endCursor"])
+    if not (cursor := page["pageInfo"]["endCursor"]) or cursor in passed:
+        raise TrackerError(f"Shopify's pages go in a circle. {_IF_IT_LASTS}")
+    passed.add(cursor)
+    return str(cursor)

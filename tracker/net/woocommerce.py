@@ -6,7 +6,7 @@ from typing import Any
 
 from tracker.errors import InputError, TrackerError
 from tracker.net import http
-from tracker.net.guards import masked
+from tracker.net.guards import finite, masked
 from tracker.settings.sources import WooCommerceSource
 
 PAGE = 100
@@ -28,12 +28,16 @@ class Api:
         return self._get("orders", {"_fields": "id", "per_page": 1})[0].sent_at
 
     def rows(self, path: str, fields: str, **filters: str) -> Iterator[dict[str, Any]]:
-        """Each once, in the order of their ids.
-
-        A row that is deleted meanwhile moves the later ones forward, out of the next page. So each
-        page starts with a row that we have had, and if it does not, we step back.
-        """
+        """Each once, in the order of their ids."""
         query = {"_fields": fields, "orderby": "id", "order": "asc", "per_page": PAGE, **filters}
+        return finite(self._paged(path, query), path.rpartition("/")[2])
+
+    def _paged(self, path: str, query: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        """Turns the pages of a list that may change meanwhile.
+
+        A row that is deleted moves the later ones forward, out of the next page. So each page
+        starts with a row that we have had, and if it does not, we step back.
+        """
         offset = last_id = fruitless = 0
         while fruitless < _MOST_STEPS_BACK:
             _, page = self._get(path, query | {"offset": offset})

@@ -64,6 +64,11 @@ def forget(connection: Connection, source: str) -> None:
         connection.execute(table.delete().filter_by(source=source))
 
 
+def distrust(connection: Connection, source: str) -> None:
+    """Each order then differs from the shop's, and is fetched again."""
+    connection.execute(shop_orders.update().filter_by(source=source).values(version=None))
+
+
 def recode(
     connection: Connection, source: str, codes: Mapping[str, str]
 ) -> list[tuple[str, str, datetime]]:

@@ -5,15 +5,17 @@ A query may cost 1,000 points: about one for each object that it could return.
 
 _MORE = "pageInfo { hasNextPage endCursor }"
 _LINES = f"""{_MORE}
-    nodes {{ id sku name currentQuantity isGiftCard variant {{ id }} }}"""
-_SHIPMENTS = f"{_MORE} nodes {{ id status assignedLocation {{ name }} }}"
+    nodes {{ id sku name currentQuantity isGiftCard requiresShipping variant {{ id }} }}"""
+_SHIPMENTS = f"{_MORE} nodes {{ id status assignedLocation {{ name location {{ id name }} }} }}"
 _LEVELS = f"""{_MORE}
-    nodes {{ location {{ name }} quantities(names: ["available"]) {{ quantity }} }}"""
+    nodes {{ location {{ id name }} quantities(names: ["available"]) {{ quantity }} }}"""
 
 SCOPES = "query { currentAppInstallation { accessScopes { handle } } }"
 
 LOCATIONS = f"""query ($after: String) {{
-    locations(first: 250, after: $after, includeLegacy: true) {{ {_MORE} nodes {{ name }} }}
+    locations(first: 250, after: $after, includeLegacy: true, includeInactive: true) {{
+        {_MORE} nodes {{ id name isActive isFulfillmentService }}
+    }}
 }}"""
 
 VERSIONS = f"""query ($search: String!, $by: OrderSortKeys!, $after: String) {{
@@ -27,7 +29,7 @@ ORDERS = f"""query ($ids: [ID!]!, $located: Boolean!) {{
     nodes(ids: $ids) {{
         ... on Order {{
             id test createdAt processedAt updatedAt cancelledAt displayFinancialStatus
-            retailLocation {{ name }}
+            retailLocation {{ id name }}
             refunds {{ id createdAt }}
             lineItems(first: 10) {{ {_LINES} }}
             fulfillmentOrders(first: 2) @include(if: $located) {{ {_SHIPMENTS} }}

@@ -9,6 +9,7 @@ import re
 from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
+from zlib import crc32
 
 import graphql
 import pytest
@@ -21,6 +22,7 @@ SCHEMA_FILE = Path(__file__).parents[4] / ".shopify" / f"admin_{VERSION}.json.gz
 CLIENT_ID, CLIENT_SECRET, TOKEN = "our-app", "shpss_s3cret", "shpat_s3cret"
 SCOPES = ("read_orders", "read_products", "read_inventory", "read_locations")
 LOCATING_SCOPE = "read_merchant_managed_fulfillment_orders"
+SERVICES_SCOPE = "read_third_party_fulfillment_orders"
 BUCKET, RESTORE_RATE = 1000, 100
 
 
@@ -135,7 +137,7 @@ class ShopifyMock(Mock):
         products = {each.id: each for each in self.store.products if not each.is_deleted}
         return {
             "currentAppInstallation": {"accessScopes": [{"handle": each} for each in self.scopes]},
-            "locations": self._paged([{"name": name} for name in self.store.locations]),
+            "locations": self._locations,
             "orders": self._orders,
             "nodes": lambda info, ids: [one(order)(info, id_) for id_ in ids],
             "order": one(order),
@@ -165,6 +167,26 @@ class ShopifyMock(Mock):
 
         return page
 
+    def _locations(self, info, includeLegacy=False, includeInactive=False, **paging):  # noqa: N803
+        found = [
+            each
+            for each in map(self._location, self.store.locations)
+            if (each["isActive"] or includeInactive)
+            and (includeLegacy or not each["isFulfillmentService"])
+        ]
+        return self._paged(found)(info, **paging)
+
+    def _location(self, place):
+        """None once it is deleted."""
+        if place not in self.store.locations:
+            return None
+        return {
+            "id": gid("Location", crc32(place.encode())),
+            "name": self.store.renamed.get(place, place),
+            "isActive": place not in self.store.closed,
+            "isFulfillmentService": place in self.store.services,
+        }
+
     def _visible(self):
         since = self.store.now - timedelta(36_500 if "read_all_orders" in self.scopes else 60)
         return {id_: order for id_, order in self.store.orders.items() if order.placed >= since}
@@ -189,7 +211,7 @@ class ShopifyMock(Mock):
             "processedAt": stamp(order.placed),
             "cancelledAt": stamp(order.changed) if order.status == "cancelled" else None,
             "displayFinancialStatus": "VOIDED" if order.status == "voided" else "PAID",
-            "retailLocation": {"name": order.till} if order.till else None,
+            "retailLocation": self._location(order.till) if order.till else None,
             "lineItems": self._paged(list(lines.values())),
             "refunds": [self._refund(order, refund, lines) for refund in order.refunds],
             "shipments": shipments,
@@ -204,6 +226,7 @@ class ShopifyMock(Mock):
             "name": product.full_name,
             "currentQuantity": order.kept(line),
             "isGiftCard": product.is_gift_card,
+            "requiresShipping": not product.is_gift_card,
             "variant": None if product.is_deleted else {"id": gid("ProductVariant", product.id)},
         }
 
@@ -223,22 +246,23 @@ class ShopifyMock(Mock):
         by_place = {}
         for line in order.lines:
             usual = {self.store.locations[0]: line.quantity}
-            for place, units in (line.ships_from or usual).items():
+            for place, units in (usual if line.ships_from is None else line.ships_from).items():
                 shipped = {"totalQuantity": units, "lineItem": lines[line.id]}
                 by_place.setdefault(place, []).append(shipped)
         return [
             {
                 "id": gid("FulfillmentOrder", f"{order.id}-{number}"),
                 "status": "CLOSED",
-                "assignedLocation": {"name": place},
+                "assignedLocation": {"name": place, "location": self._location(place)},
                 "lineItems": self._paged(shipped),
             }
             for number, (place, shipped) in enumerate(by_place.items())
+            if SERVICES_SCOPE in self.scopes or place not in self.store.services
         ]
 
     def _variant(self, product):
         levels = [
-            {"location": {"name": place}, "quantities": [{"quantity": units}]}
+            {"location": self._location(place), "quantities": [{"quantity": units}]}
             for place, units in product.stock.items()
         ]
         title = (product.parent or product).name

@@ -4,6 +4,8 @@ from datetime import timedelta
 
 from tests.service.sources.shop.store import ZONE
 from tracker import Settings, Tracker
+from tracker.store import sources
+from tracker.store.tables import sources as tables
 
 
 class Site(Tracker):
@@ -23,6 +25,18 @@ class Site(Tracker):
             for fact in self.ledger()
             if fact.kind == kind and (fact.quantity or kind != "sales")
         }
+
+    def as_first_released(self):
+        """Leaves the notes and the versions of orders as the first release wrote them."""
+        with self.site.database.writing() as connection:
+            connection.execute(tables.sources.delete().filter_by(topic="locations"))
+            kind = self.settings.sources["web"].type
+            notes = sources.notes(connection, "web", kind)
+            del notes["shown"]
+            sources.keep(connection, "web", kind, notes)
+            if kind == "woocommerce":
+                dated = tables.shop_orders.update().values(version="2026-01-01T00:00:00")
+                connection.execute(dated)
 
     def days_covered(self):
         """As days ago."""

@@ -23,6 +23,7 @@ class Product:
     option: str = ""
     is_gift_card: bool = False
     is_deleted: bool = False
+    is_made_simple: bool = False  # after it has had variations
 
     @property
     def full_name(self):
@@ -35,7 +36,7 @@ class Line:
     product: Product
     quantity: int
     sku_then: str
-    ships_from: dict = field(default_factory=dict)
+    ships_from: dict | None = None  # by default, the first location
 
 
 @dataclass
@@ -65,6 +66,8 @@ class Store:
     def __init__(self, now=datetime(2026, 11, 10, 5, tzinfo=UTC)):
         self.now, self.locations = now, ["Main"]
         self.products, self.orders = [], {}
+        # A location is known here by its first name, which is the one that its orders keep.
+        self.renamed, self.services, self.closed = {}, set(), set()
         self.ids, self.line_ids = count(1), count(1)
 
     def wait(self, **time):
@@ -90,6 +93,9 @@ class Store:
 
     def change(self, order, **values):
         vars(order).update(values, changed=self.now)
+
+    def add_line(self, order, product, units):
+        order.lines.append(Line(next(self.line_ids), product, units, product.sku))
 
     def meddle(self, dice):
         """One thing that a customer or the owner might do."""

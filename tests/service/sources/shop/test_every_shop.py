@@ -1,14 +1,18 @@
 """What holds for Shopify and WooCommerce alike."""
 
+import time
 from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from tests.service.sources.shop.site import Site
 from tests.web_server import Reply, WebServer
 from tracker import ImportOptions, InputError, TrackerError
+from tracker.net import guards
 from tracker.options import Upload
+from tracker.service.sources import job
 from tracker.store.tables.files import import_notes
 
 
@@ -196,3 +200,37 @@ def test_other_sales_of_the_same_days_stay_and_are_pointed_out(site, store, mug)
     site.import_file(Upload("till.csv", f"item,date,sold\nTEA,{site.ago(2)},9".encode()))
     assert 'set feed = "default"' in site.pull_in_full("web").notices[0]
     assert units_by_day(site) == {2: 10}
+
+
+def test_a_store_of_the_first_release_is_read_anew_once_and_stays_as_it_is(site, mock, store, mug):
+    store.refund(store.sell((mug, 5), days_ago=200), 2)
+    store.wait(days=1)
+    site.pull("web")
+    before, fetches = site.totals(), []
+    site.as_first_released()
+    for _ in range(2):
+        mock.requests.clear()
+        assert not site.pull("web").stored
+        fetches.append(any("include" in r.query or b'"ids"' in r.body for r in mock.requests))
+    assert (site.totals(), fetches) == (before, [True, False])
+
+
+def test_a_list_without_end_is_refused(site, store, mug, monkeypatch):
+    monkeypatch.setattr(guards, "_LONGEST_LIST", 3)
+    for _ in range(4):
+        store.sell((mug, 1))
+    with pytest.raises(InputError, match="more than 3 orders"):
+        site.pull("web")
+
+
+def test_a_pull_that_goes_on_for_hours_makes_way(site, mock, store, mug, monkeypatch):
+    store.sell((mug, 1))
+    began = time.monotonic()
+    half_an_hour_each = SimpleNamespace(monotonic=lambda: began + 1900 * len(mock.requests))
+    with monkeypatch.context() as patch:
+        patch.setattr(job, "time", half_an_hour_each)
+        with pytest.raises(TrackerError, match="not done after 2 hours"):
+            site.pull("web")
+    assert len(mock.requests) == 4
+    site.pull("web")
+    assert (site.totals(), site.alerts()) == ({("MUG", mock.location, 0): 1}, [])

@@ -4,9 +4,10 @@ import graphql
 import pytest
 
 from tests.service.sources.shop import shopify_mock
-from tests.service.sources.shop.shopify_mock import LOCATING_SCOPE, SCOPES, TOKEN
+from tests.service.sources.shop.shopify_mock import LOCATING_SCOPE, SCOPES, SERVICES_SCOPE, TOKEN
 from tests.service.sources.shop.site import Site
-from tracker import InputError
+from tests.web_server import Reply
+from tracker import InputError, TrackerError
 from tracker.net import shopify as api
 from tracker.service.sources import shopify_queries
 
@@ -114,3 +115,114 @@ def test_a_missing_scope_and_a_retired_version_are_named(shopify):
         shopify.scopes.remove("read_inventory")
         with pytest.raises(InputError, match="needs the scopes read_inventory"):
             site.pull("web")
+
+
+def sell_from(store, product, days_ago, **units_by_place):
+    order = store.sell((product, sum(units_by_place.values())), days_ago=days_ago)
+    order.lines[0].ships_from = units_by_place
+    return order
+
+
+def test_sales_from_before_a_renaming_are_where_the_stock_is(shopify, store, mug):
+    store.locations, store.renamed = ["Main", "Stall"], {"Main": "High Street"}
+    sell_from(store, mug, 3, Main=5, Stall=1, Deleted=2)
+    with Site(shopify) as site:
+        assert site.pull_in_full("web").notices == []
+        sold = {("MUG", "High Street", 3): 5, ("MUG", "Stall", 3): 1, ("MUG", "Deleted", 3): 2}
+        assert (site.totals(), site.totals("counts")) == (sold, {("MUG", "High Street", 0): 40})
+
+
+@pytest.mark.parametrize("locations", [["Main"], ["Main", "Stall"]])
+def test_a_renamed_location_keeps_its_name_here_and_says_so_once(shopify, store, mug, locations):
+    store.locations = locations
+    store.sell((mug, 5), days_ago=3)
+    with Site(shopify) as site:
+        site.pull("web")
+        store.renamed["Main"], mug.stock["Main"] = "High Street", 37
+        store.sell((mug, 1))
+        store.sell((mug, 2), till="Main")
+        [notice] = site.pull_in_full("web").notices
+        assert "now calls High Street goes by Main here" in notice
+        assert site.totals() == {("MUG", "Main", 3): 5, ("MUG", "Main", 0): 3}
+        assert site.totals("counts") == {("MUG", "Main", 0): 37}
+        assert site.pull_in_full("web").notices == []
+
+
+def test_a_new_location_with_the_former_name_of_another_is_kept_apart(shopify, store, mug):
+    with Site(shopify) as site:
+        site.pull("web")
+        store.locations, store.renamed = ["New", "Main"], {"Main": "Old shop", "New": "MAIN"}
+        mug.stock["New"] = 7
+        site.pull("web")
+        assert site.totals("counts") == {("MUG", "Main", 0): 40, ("MUG", "MAIN (2)", 0): 7}
+
+
+def test_the_sales_of_a_location_that_has_closed_stay_there(shopify, store, mug):
+    store.locations, store.closed = ["Main", "Stall"], {"Stall"}
+    sell_from(store, mug, 3, Main=5, Stall=1)
+    with Site(shopify) as site:
+        site.pull("web")
+        assert site.totals() == {("MUG", "Main", 3): 5, ("MUG", "Stall", 3): 1}
+
+
+def test_sales_that_the_first_release_left_under_an_old_name_move_once(shopify, store, mug):
+    store.locations = ["Main", "Stall"]
+    sell_from(store, mug, 200, Main=5, Stall=1)
+    with Site(shopify) as site:
+        site.pull("web")
+        site.as_first_released()
+        store.renamed["Main"] = "High Street"
+        site.pull("web")
+        assert site.totals() == {("MUG", "High Street", 200): 5, ("MUG", "Stall", 200): 1}
+
+
+def test_orders_out_of_sight_survive_the_fetching_of_all(shopify, store, mug):
+    shopify.scopes.remove("read_all_orders")
+    store.sell((mug, 5), days_ago=50)
+    with Site(shopify) as site:
+        site.pull("web")
+        site.as_first_released()
+        store.wait(days=20)
+        site.pull("web")
+        assert site.totals() == {("MUG", "Main", 70): 5}
+
+
+@pytest.mark.parametrize("shipped", [{"Depot": 3}, {"Main": 1, "Depot": 2}], ids=["all", "part"])
+def test_what_a_fulfilment_service_ships_needs_its_scope(shopify, store, mug, shipped):
+    store.locations, store.services = ["Main", "Depot"], {"Depot"}
+    store.sell((mug, 5), (store.product("CARD", is_gift_card=True), 1), days_ago=3)
+    with Site(shopify) as site:
+        site.pull("web")  # so far the service has shipped nothing
+        sell_from(store, mug, 0, **shipped)
+        store.wait(days=1)
+        with pytest.raises(InputError, match=SERVICES_SCOPE):
+            site.pull("web")
+        assert SERVICES_SCOPE in site.alerts()[0].message
+        assert site.totals() == {("MUG", "Main", 4): 5}
+        shopify.scopes.add(SERVICES_SCOPE)
+        site.pull("web")
+        sold = {("MUG", place, 1): units for place, units in shipped.items()}
+        assert (site.totals(), site.alerts()) == (sold | {("MUG", "Main", 4): 5}, [])
+
+
+def test_an_order_from_nowhere_is_pointed_out_unless_it_is_still_being_routed(shopify, store, mug):
+    store.locations = ["Main", "Stall"]
+    for days_ago in (0, 3):
+        store.sell((mug, 1), days_ago=days_ago).lines[0].ships_from = {}
+    with Site(shopify) as site:
+        [notice] = site.pull_in_full("web").notices
+        assert "no location for 1 order," in notice
+
+
+def test_pages_that_go_in_a_wide_circle_are_refused(shopify):
+    serve, cursors = shopify.serve, iter("abc" * 10)
+
+    def circling(request):
+        if b"locations(" not in request.body:
+            return serve(request)
+        page = {"nodes": [], "pageInfo": {"hasNextPage": True, "endCursor": next(cursors)}}
+        return Reply({"data": {"locations": page}})
+
+    shopify.serve = circling
+    with Site(shopify) as site, pytest.raises(TrackerError, match="in a circle"):
+        site.pull("web")

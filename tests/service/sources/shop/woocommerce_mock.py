@@ -61,7 +61,8 @@ class WooCommerceMock(Mock):
             case "orders/N/refunds" if number in orders:
                 return [self._refund(orders[number], each) for each in orders[number].refunds]
             case "products":
-                return [self._product(each) for each in products if not each.parent]
+                rows = [self._product(each) for each in products if not each.parent]
+                return [row for row in rows if query.get("type") in (None, row["type"])]
             case "variations" if self.lists_all_variations:
                 return [self._product(each) for each in products if each.parent]
             case "products/N/variations":
@@ -100,6 +101,8 @@ class WooCommerceMock(Mock):
     def _line(self, line):
         product, parent = line.product, line.product.parent
         named = {"name": escape(product.full_name), "quantity": line.quantity}
+        if product.is_deleted and parent and not parent.is_deleted:
+            return named | {"product_id": parent.id, "variation_id": 0, "sku": parent.sku}
         if product.is_deleted:
             return named | {"product_id": 0, "variation_id": 0, "sku": None}
         ids = {"product_id": (parent or product).id, "variation_id": product.id if parent else 0}
@@ -120,11 +123,12 @@ class WooCommerceMock(Mock):
     def _product(self, product):
         parent = product.parent
         options = [each.option for each in self.store.products if each.parent is product]
+        is_variable = options and not product.is_made_simple
         stock = product.stock or (parent or product).stock
         return {
             "id": product.id,
             "parent_id": parent.id if parent else 0,
-            "type": "variation" if parent else "variable" if options else "simple",
+            "type": "variation" if parent else "variable" if is_variable else "simple",
             "status": "publish",
             "name": escape(product.option or product.name),
             "sku": product.sku or (parent or product).sku,

@@ -1,12 +1,14 @@
 """What a shop's API has to tell."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Protocol
 
-from tracker.core.limits import LONGEST_CODE
+from tracker.core.limits import LARGEST_QUANTITY, LONGEST_CODE
 from tracker.core.text import printable
+from tracker.errors import InputError
 from tracker.store.shop_orders import Order
 
 _SETTLING = timedelta(minutes=1)
@@ -26,6 +28,7 @@ class Product:
 class Shop(Protocol):
     now: datetime  # when the pull began, by the shop's clock if that is behind ours
     sees_from: datetime | None  # older orders are hidden from us
+    shows: str  # what we get to see of an order; when that changes, all are fetched again
     at_once: int  # how many orders to ask for
 
     def changed_since(self, moment: datetime) -> Versions: ...
@@ -48,8 +51,23 @@ def clean(text: str | None) -> str:
     return printable(text or "").strip()[:LONGEST_CODE].strip()
 
 
+def units(figure: object, of: str) -> float:
+    """A shop's quantity, as it is stored. `of` names the order or product that has it."""
+    if abs(number := _number(figure)) <= LARGEST_QUANTITY:
+        return number
+    raise InputError(f'{of} has the quantity "{clean(str(figure))[:30]}". Correct it in the shop.')
+
+
 def item_settings(name: str, barcode: str | None, cost: object) -> dict[str, str | float]:
     """Shops write an unknown cost as zero."""
     known: dict[str, str | float] = {"name": clean(name), "barcode": clean(barcode)}
-    known["unit_cost"] = max(float(str(cost or 0)), 0)
+    known["unit_cost"] = _number(cost) if 0 < _number(cost) <= LARGEST_QUANTITY else 0
     return {key: value for key, value in known.items() if value}
+
+
+def _number(figure: object) -> float:
+    """NaN, which is within no bounds, if it is none."""
+    try:
+        return float(str(figure))
+    except ValueError:
+        return math.nan

@@ -16,6 +16,7 @@ _HISTORY = timedelta(730)
 
 class Notes(BaseModel):
     terms: list[str | None]  # the settings that the copy of the orders rests on
+    shown: str = ""  # the shop's `shows`, when the orders in the copy were read
     usual_first_day: date  # where the settings give none
     known_from: date = date.max  # the copy holds every order since
     read_until: datetime | None = None
@@ -45,6 +46,12 @@ def load(job: Job[ShopSource], shop: Shop) -> Notes:
         notes = Notes(terms=terms, usual_first_day=usual)
         with job.site.database.writing() as connection:
             shop_orders.forget(connection, job.name)
+            notes.save(job, connection)
+
+    if notes.shown != shop.shows:
+        notes.shown, notes.checked_whole = shop.shows, None
+        with job.site.database.writing() as connection:
+            shop_orders.distrust(connection, job.name)
             notes.save(job, connection)
 
     wanted = source.first_day or notes.usual_first_day

@@ -21,8 +21,12 @@ _MOST_NAMED = 5
 
 
 def client_for(job: Job[ShopSource]) -> http.Client:
-    ca_file = job.path(job.source.ca_file)
-    return http.Client(job.source.timeout_seconds, ca_file=ca_file, pause=job.pause)
+    return http.Client(
+        job.source.timeout_seconds,
+        ca_file=job.path(job.source.ca_file),
+        pause=job.pause,
+        before_request=job.check_time,
+    )
 
 
 def pull_shop(job: Job[ShopSource], shop: Shop) -> None:
