@@ -26,7 +26,7 @@ def _address(text: str) -> str:
 
 
 def _web_address(text: str) -> str:
-    if text and not re.fullmatch(r"https?://[^\s/]+\S*", text):
+    if text and not re.fullmatch(r"https?://[^\s/]\S*", text):
         raise ValueError('use an address that starts with "https://" or "http://"')
     return text
 
