@@ -1,5 +1,6 @@
 """An action shows at once, in the items that it touches and in no others."""
 
+from tracker.service.review import rework
 from tracker.store import items
 import pytest
 
@@ -41,6 +42,13 @@ def test_a_count_shows_in_the_list_and_the_alerts_with_no_review_due(cafe, plann
 def test_an_event_reaches_the_ingredients(cafe, planned):
     cafe.add_event("Fair", day(57), day(69), items=["LATTE"], uplift=10)
     assert ([line.item for line in cafe.reorder()], planned) == (["MILK"], ["MILK"])
+
+
+def test_an_action_on_very_many_items_is_reviewed_before_it_returns(cafe, monkeypatch):
+    monkeypatch.setattr(rework, "MOST_AT_ONCE", 2)
+    cafe.add_event("Fair", day(57), day(69), uplift=20)
+    assert sorted(line.item for line in cafe.reorder()) == ["MILK", "SUGAR", "TEA"]
+    assert cafe.pending_review() is None
 
 
 def test_an_order_starts_the_interval_of_all_its_suppliers_items(cafe):

@@ -20,15 +20,18 @@ def both(shop):
         [("OLD", 56, 100), ("NEW", 58, 5)],
         [("NEW", 56, 5), ("OLD", 58, 100)],
         [("OLD", 56, 50), ("NEW", 58, 55)],
+        [("NEW", 56, 10), ("OLD", 58, 95)],  # 105 after 10 looks like a digit too many
         [("OLD", 40, 175), ("NEW", 56, 9), ("NEW", 58, 5)],
     ],
 )
 def test_two_piles_counted_on_different_days_add_up(both, counts):
+    both.tell("receipts", 10, 50, "NEW")
     for item, number, quantity in counts:
         both.tell("counts", number, quantity, item)
     assert both.line("OLD").on_hand + both.line("NEW").on_hand == 105
     both.merge_items("OLD", "NEW")
     assert both.line("NEW").on_hand == 105
+    assert "count_mismatch" not in both.open_alerts()
     both.review(rebuild=True)
     assert both.line("NEW").on_hand == 105
 

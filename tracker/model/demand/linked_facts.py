@@ -21,13 +21,11 @@ def joined(facts: Facts, whole: Ints, codes: Codes) -> Facts:
     rest, own = facts[~is_count], facts[merged]
     parts = [replace(rest, item=whole[rest.item])]
     for rows in groups(whole[own.item]):
-        counts = counts_of_the_whole(own[rows], codes)
-        marks = Facts.marks(
-            KIND_CODES[Kind.COUNTS],
-            np.full(len(counts), whole[own.item[rows[0]]]),
-            np.array(list(counts), np.int64),
-        )
-        parts.append(replace(marks, quantity=np.array(list(counts.values()), np.float64)))
+        if found := list(counts_of_the_whole(own[rows], codes)):
+            days, kinds, quantities = zip(*found, strict=True)
+            marks = Facts.marks(0, np.full(len(found), whole[own.item[rows[0]]]), np.array(days))
+            kind = np.array([KIND_CODES[each] for each in kinds])
+            parts.append(replace(marks, kind=kind, quantity=np.array(quantities, np.float64)))
     return Facts.concatenate(parts)
 
 

@@ -5,6 +5,7 @@ each code may have had a pile of its own, and a count then leaves out what the b
 other. The exception is a renaming: the old code had stopped, and its pile was counted under the new.
 """
 
+from collections.abc import Iterator
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -42,20 +43,23 @@ class _Piles:
     counted: int = LONG_AGO
 
     def move(self, code: int, change: float) -> None:
-        self.whole = max(self.whole + change, 0)
+        self.whole += change
         if code in self.of_code:
             self.of_code[code] = max(self.of_code[code] + change, 0)
 
     def is_recount(self, count: float, others: float, day: int) -> bool:
         """Whether a count fits the books better without the other piles than with them."""
-        off = abs(count - self.whole)
-        if day - self.counted <= _ONE_STOCKTAKE and off > _CLOSE * self.whole:
+        books = max(self.whole, 0)
+        if day - self.counted <= _ONE_STOCKTAKE and abs(count - books) > _CLOSE * books:
             return False
-        return off < abs(count + others - self.whole)
+        return abs(count - books) < abs(count + others - books)
 
 
-def counts_of_the_whole(facts: Facts, codes: Codes) -> dict[int, float]:
-    """By day. Takes all facts of one whole's items, where `item` is a row of `codes`."""
+def counts_of_the_whole(facts: Facts, codes: Codes) -> Iterator[tuple[int, Kind, float]]:
+    """Takes all facts of one whole's items, where `item` is a row of `codes`.
+
+    A pile that is counted for the first time is an adjustment too, or it would pass for a slip.
+    """
     number, is_count = codes.number[facts.item], facts.kind == KIND_CODES[Kind.COUNTS]
     is_label = is_count & (facts.quantity <= 0) & (facts.day >= codes.label_from[facts.item])
     apart_until = dict(zip(number.tolist(), codes.apart_until[facts.item].tolist(), strict=True))
@@ -65,7 +69,7 @@ def counts_of_the_whole(facts: Facts, codes: Codes) -> dict[int, float]:
     outlived &= facts.day <= codes.apart_until[facts.item]
     renamed = set(apart_until) - {0} - set(number[alive & outlived].tolist())
 
-    piles, found = _Piles(), {}
+    piles = _Piles()
     for rows in groups(facts.day):
         day, counts = int(facts.day[rows[0]]), defaultdict[int, float](lambda: np.inf)
         for row, code in zip(rows.tolist(), number[rows].tolist(), strict=True):
@@ -86,6 +90,8 @@ def counts_of_the_whole(facts: Facts, codes: Codes) -> dict[int, float]:
         count = sum(counts.values())
         if others.keys() <= renamed and piles.is_recount(count, sum(others.values()), day):
             others = {}
-        found[day] = count + sum(others.values())
-        piles = _Piles({**others, **counts}, found[day], day)
-    return found
+        total = count + sum(others.values())
+        if others and not counts.keys() <= piles.of_code.keys():
+            yield day, Kind.ADJUSTMENTS, total - piles.whole
+        yield day, Kind.COUNTS, total
+        piles = _Piles({**others, **counts}, total, day)

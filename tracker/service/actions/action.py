@@ -24,6 +24,7 @@ class Action:
     def __init__(self, connection: Connection, site: Site) -> None:
         self.connection, self.site, self.touched = connection, site, Touched()
         self.entry_id: int | None = None  # an import has one from its start
+        self.review_due: date | None = None  # if it has touched too many items to rework them
         self._journal = Journal(connection)
         self._what, self._details = "", dict[int, str]()
 
@@ -55,7 +56,7 @@ class Action:
         if self.touched and (changes or reviews.latest(connection)):
             from tracker.service.review.rework import rework
 
-            rework(connection, site, self.touched)
+            self.review_due = rework(connection, site, self.touched)
         if retired:
             from tracker.service.alerts.digest import revise_waiting
 
@@ -70,3 +71,7 @@ def acting(site: Site, connection: Connection | None = None) -> Iterator[Action]
         action = Action(writing, site)
         yield action
         action.finish()
+    if action.review_due and not connection:
+        from tracker.service.review.run import review
+
+        review(site, action.review_due, rebuild=False, mail=False)

@@ -8,6 +8,7 @@ from tracker.store.state import reviews
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from pathlib import PurePath
 from typing import Any
 
 import polars as pl
@@ -142,7 +143,7 @@ def _enter_in_history(connection: Connection, record: Import, item_ids: pl.Serie
     kinds = record.kind.replace("_", " ").replace(",", ", ")
     days = " to ".join(str(day) for day in dict.fromkeys((record.first_day, record.last_day)) if day)
     held = ", ".join(filter(None, (f"{kinds} of {plural(len(item_ids), 'item')}", days)))
-    history.describe(connection, record.id, f"Imported {record.file}: {held}")
+    history.describe(connection, record.id, f"Imported {PurePath(record.file).name}: {held}")
     if record.kind != Kind.SALES and len(item_ids) <= _MOST_IN_ITEMS_HISTORIES:
         history.list_under(connection, record.id, dict.fromkeys(item_ids, ""))
 

@@ -10,8 +10,6 @@ from tracker.store.ledger import imports, undo
 from tracker.store.orders import listing, placing, receipts, suppliers
 from tracker.store.state import reviews
 
-_MOST_AT_ONCE = 10_000  # items; more are left to a review, which does not hold the store for long
-
 
 def take_back(action: Action, record: Import) -> Import:
     """Refuses if something that was done since rests on it."""
@@ -33,7 +31,7 @@ def take_back(action: Action, record: Import) -> Import:
         placing.follow_reports(connection, feed_id)
     links.pass_on_news(connection)
     # Sales and reports also speak for the items that they do not name.
-    if {Kind.SALES, Kind.OPEN_ORDERS} & set(kinds) or len(ids) > _MOST_AT_ONCE:
+    if {Kind.SALES, Kind.OPEN_ORDERS} & set(kinds):
         reviews.outdate(connection)
     else:
         touched.item_ids |= ids

@@ -1,5 +1,6 @@
 """Tries methods, gap rules and values of α on the user's own ledger."""
 
+from tracker.service.actions.action import acting
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -77,9 +78,9 @@ def tune(site: Site, item: str | None, location: str | None, *, apply: bool) -> 
 def _store(site: Site, item: str | None, location: str | None, alpha: float) -> str:
     if item is None and location is None:
         return str(store_setting(site.settings, "smoothing", "alpha", alpha))
-    with site.database.writing() as connection:
-        chosen = items.described(connection, items.tracked(connection, item, location))
-        catalogue.apply(connection, site, [(i.item, i.location, {"alpha": alpha}) for i in chosen])
+    with acting(site) as action:
+        chosen = items.described(action.connection, items.tracked(action.connection, item, location))
+        catalogue.change(action, [(i.item, i.location, {"alpha": alpha}) for i in chosen])
     return "the item's own settings" if len(chosen) == 1 else "the items' own settings"
 
 

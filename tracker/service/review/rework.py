@@ -3,6 +3,7 @@
 They go through a review's own code, and draw on what the site had learned by the last review.
 """
 
+from datetime import date
 from tracker.core.alert_kinds import AlertKind
 from tracker.service.links import renames
 from tracker.service.review import feed_alerts
@@ -31,11 +32,15 @@ from tracker.store.orders import suppliers
 from tracker.store.state import reviews, reworked
 from tracker.store.state.reviews import ReviewRow
 
+MOST_AT_ONCE = 10_000  # items
 _NOBODY = Supplier("")
 
 
-def rework(connection: Connection, site: Site, touched: Touched) -> None:
-    """Their books, states, plans and alerts, and those of the items that draw on them."""
+def rework(connection: Connection, site: Site, touched: Touched) -> date | None:
+    """Their books, states, plans and alerts, and those of the items that draw on them.
+
+    Very many are left to a review, which lets other writers in. The day for that is returned.
+    """
     codes = touched.code_keys | items.code_keys(connection, list(touched.item_ids))
     relinked = linking.link(connection, site.settings.stock.default_location, around=codes)
     theirs = suppliers.item_ids(connection, touched.supplier_keys)
@@ -45,10 +50,14 @@ def rework(connection: Connection, site: Site, touched: Touched) -> None:
     config, last = ModelConfig(site.settings), reviews.latest(connection)
     if last is None:
         renewing.renew_some(StoreView.of(connection, site, config), sorted(ids), ())
-    elif _can_go_on(connection, config, last):
-        _Rework(connection, site, config, last, touched).run(ids)
-    else:
+    elif not _can_go_on(connection, config, last):
         reviews.outdate(connection)
+    elif len(ids) > MOST_AT_ONCE:
+        reviews.outdate(connection)
+        return max(last.as_of, touched.day)
+    else:
+        _Rework(connection, site, config, last, touched).run(ids)
+    return None
 
 
 def _drawing_on(connection: Connection, ids: set[int]) -> set[int]:
