@@ -13,7 +13,7 @@ def limits_run_out(when: date, least: float | None, most: float | None, today: d
         remedy = "Raise it, or order more often or in smaller packs."
     else:
         cause = f"your minimum of {exact(least)} and maximum of {exact(most or 0)} order too late"
-        remedy = "Order now, raise them, or take the maximum away to go by the forecast."
+        remedy = "Raise them, or take the maximum away to go by the forecast."
     return f"will run out {_by(when, today)}: {cause}. {remedy}"
 
 

@@ -56,9 +56,9 @@ def _text(order: OrderDocument, deliver_to: str) -> str:
         )
     if deliver_to:
         head.append(f"Deliver to: {deliver_to}")
-    width = max(len(line.amount) for line in lines)
+    width = max(len(line.amount.split()[0]) for line in lines)
     rows = [
-        f"  {line.amount:>{width}} × {_described(line)}"
+        f"  {' ' * (width - len(line.amount.split()[0]))}{line.amount} × {_described(line)}"
         + f", by {line.due}" * (len(dues) > 1)
         for line in lines
     ]
