@@ -27,6 +27,9 @@ QUANTITIES = Limit(30_000_000, "cells in its quantity columns")
 SHEET_CELLS = Limit(
     20_000_000, "cells in a sheet", "Delete stray cells far from the table, or save it as CSV."
 )
+WORKBOOK_CELLS = Limit(60_000_000, "cells in all its sheets", "Save the sheet you need as CSV.")
+WORKBOOK_TEXT = Limit(1_000_000_000, "characters in all its cells", WORKBOOK_CELLS.remedy)
+SHEETS = Limit(1_000, "sheets", WORKBOOK_CELLS.remedy)
 COLUMNS = Limit(5_000, "columns", "Write it with a row per item and date.")
 CELL_LENGTH = Limit(100_000, "characters in a cell", "Shorten the cell or remove its column.")
 LINE_LENGTH = Limit(2_000_000, "characters in a line", "Check that it is a table.")

@@ -2,11 +2,10 @@ import io
 import json
 from datetime import UTC, date, datetime
 
-import openpyxl
 import polars as pl
 import pytest
-import xlwt
-from odf import opendocument, table, text
+
+from tests.workbooks import ods, saved, workbook, xls, xlsx
 
 ROWS = [
     ["Stock report"],
@@ -26,54 +25,6 @@ RECORDS = [
     {"sku": "0017", "date": "2026-07-26T23:30:00Z", "qty": 3, "store": "Leeds"},
 ]
 RECORD_FACTS = ["sales 0017@Leeds 2026-07-27 3", "sales 17 2026-07-14 1.234"]
-
-
-def saved(book):
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
-def xlsx(rows):
-    return saved(workbook(Data=rows))
-
-
-def xls(rows):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Data")
-    for line, row in enumerate(rows):
-        for column, value in enumerate(row):
-            shown = "DD/MM/YY" if isinstance(value, date) else "General"
-            sheet.write(line, column, value, xlwt.easyxf(num_format_str=shown))
-    return saved(book)
-
-
-def ods(rows):
-    book = opendocument.OpenDocumentSpreadsheet()
-    sheet = table.Table(name="Data")
-    for row in rows:
-        sheet.addElement(cells := table.TableRow())
-        for value in row:
-            if isinstance(value, date):
-                cell = table.TableCell(valuetype="date", datevalue=value.isoformat())
-            elif isinstance(value, str):
-                cell = table.TableCell(valuetype="string")
-                cell.addElement(text.P(text=value))
-            else:
-                cell = table.TableCell(valuetype="float", value=value)
-            cells.addElement(cell)
-    book.spreadsheet.addElement(sheet)
-    return saved(book)
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])

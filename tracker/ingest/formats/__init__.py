@@ -13,15 +13,15 @@ from typing import IO
 
 from tracker.errors import InputError
 from tracker.ingest import limits
-from tracker.ingest.formats.decoding import decode
+from tracker.ingest.formats import workbooks
+from tracker.ingest.formats.decoding import decode, is_binary
 from tracker.ingest.formats.delimited import read_delimited
 from tracker.ingest.formats.grid import Grid
 from tracker.ingest.formats.json_records import read_json
 from tracker.ingest.formats.parquet import read_parquet
-from tracker.ingest.formats.spreadsheet import is_workbook, read_workbook
 from tracker.ingest.reading import Context
 
-_GZIP, _ZIP, _XLS, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+_GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1\x15"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xfd7zXZ", b"7z\xbc\xaf", b"SQLite f")
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta)\b", re.IGNORECASE)
@@ -63,7 +63,9 @@ def _unpacked(file: IO[bytes], name: str, files: ExitStack) -> IO[bytes]:
     try:
         archive = zipfile.ZipFile(file)
         limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), name)
-        return file if is_workbook(archive) else spooled(archive.open(_only_file(archive, name)))
+        if workbooks.is_workbook(archive):
+            return file
+        return spooled(archive.open(_only_file(archive, name)))
     except (RuntimeError, ValueError):
         raise InputError(f"{name} is a zip that cannot be opened here. Unpack it first.") from None
 
@@ -86,11 +88,11 @@ def _grids(file: IO[bytes], context: Context) -> list[Grid]:
     name = context.name
     size = file.seek(0, io.SEEK_END)
     start = _start(file)
-    if start.startswith((_ZIP, _XLS)):
-        return read_workbook(file, name, context.told.sheet)
+    if start.startswith(workbooks.SIGNATURES):
+        return workbooks.read_workbook(file, context)
     if start.startswith(_PARQUET):
         return [read_parquet(file, name)]
-    if start.startswith(_OTHER_FORMATS):
+    if start.startswith(_OTHER_FORMATS) or is_binary(file):
         raise InputError(f"{name} is not a table. Export it as CSV, xlsx, ods, JSON or Parquet.")
     text, notices = decode(file, name, context.told.encoding)
     opening = text.read(4096)

@@ -8,6 +8,7 @@ from typing import IO
 
 from tracker.core.advice import Advice, Flag
 from tracker.errors import InputError
+from tracker.ingest.formats import code_pages
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -16,48 +17,37 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = [
-    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman"),
-]
-# What other code pages turn into when read as Windows-1252, and Western text does not hold.
-_NOT_WESTERN = re.compile(
-    r"""[\ufffd¤¦¨¬¯†‡ƒ\xb8\u02c6\u02dc\u201a]  # no letter, or a sign that nobody types
-      | [À-ÿ]{4} | [^\x00-\x7f\xa0]{5}  # a word in another script
-      | [a-z][À-ÖØ-ÞŠŽŸŒ]               # a capital inside a word
-      | [^\W\d][¡-¬°-³¶¹¼-¿„‰][a-z]     # a sign inside a word
-      | [a-z][¹¿]                       # or ending one
-      | [¡-©«-³µ-¹»-¿][À-ÿ] | [À-ÿ][¡-©±-¹¼-¿] | [À-Þ][à-ÿ][À-Þ]  # two-byte characters
-    """,
-    re.VERBOSE,
-)
 _BLOCK = 1 << 20
-_REMEDY = Advice("Save it as UTF-8, or name its encoding, as in ", Flag("encoding", "cp1252"), ".")
+_CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
 def decode(file: IO[bytes], name: str, told: str | None) -> tuple[IO[str], tuple[str, ...]]:
     """The file as text whose lines end in a line feed, and a notice if that took a guess."""
     encoding = _marked(file) or told or "utf-8"
     notices: tuple[str, ...] = ()
-    try:
-        io.TextIOWrapper(io.BytesIO(), encoding)
-    except (LookupError, ValueError):
-        raise InputError(Advice(f'{name}: there is no encoding "{encoding}". ', _REMEDY)) from None
+    code_pages.check_known(encoding, name)
     line = _first_unreadable_line(file, encoding)
-    if line and not (told or _marked(file)) and (guess := _code_page(file)):
-        encoding, line = guess, _first_unreadable_line(file, guess)
-        notices = (
-            Advice(
-                f"It is not UTF-8 and was read as {guess}. If names look wrong, use ",
-                Flag("encoding"),
-                ".",
-            ),
-        )
+    if line and not (told or _marked(file)):
+        sample = _cells_beyond_ascii(file)
+        if not _is_damaged_utf8(sample):
+            encoding, notice = code_pages.guess(sample, name)
+            line, notices = _first_unreadable_line(file, encoding), (notice,)
     if line:
-        raise InputError(Advice(f"{name} line {line} is not {encoding.upper()} text. ", _REMEDY))
+        fault = f"{name} line {line} is not {encoding.upper()} text. "
+        another = Advice("Save it as UTF-8, or name another ", Flag("encoding"), ".")
+        raise InputError(Advice(fault, another if told else code_pages.REMEDY))
     file.seek(0)
     is_utf8 = codecs.lookup(encoding).name == "utf-8"
     return io.TextIOWrapper(file, "utf-8-sig" if is_utf8 else encoding), notices
+
+
+def is_binary(file: IO[bytes]) -> bool:
+    """Whether it is some program's own format, which no encoding will turn into a table."""
+    if _marked(file):
+        return False
+    file.seek(0)
+    start = file.read(4096)
+    return len(_CONTROLS.findall(start)) > max(len(start) // 100, 4)
 
 
 def _marked(file: IO[bytes]) -> str | None:
@@ -88,27 +78,13 @@ def _first_unreadable_line(file: IO[bytes], encoding: str) -> int | None:
     return None
 
 
-def _code_page(file: IO[bytes]) -> str | None:
-    """The code page that the text is clearly in. Damaged UTF-8 is in none."""
-    sample = _cells_beyond_ascii(file)
-    as_utf8 = sample.decode(errors="replace")
-    damaged = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) >= 2 * damaged:
-        return None
-    western = sample.decode("cp1252", errors="replace")
-    if len(_NOT_WESTERN.findall(western)) * 50 <= damaged:
-        return "cp1252"
-
-    from charset_normalizer import from_bytes
-
-    fitting = from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = fitting.best()
-    return best.encoding if best and (best.coherence > 0 or len(fitting) == 1) else None
+def _is_damaged_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * text.count("\ufffd")
 
 
 def _cells_beyond_ascii(file: IO[bytes]) -> bytes:
-    """A sample of the cells that can tell: digits and English would drown them."""
     file.seek(0)
     blocks = (block for block in iter(lambda: file.read(_BLOCK), b"") if not block.isascii())
     cells = (cell for block in islice(blocks, 8) for cell in re.split(rb'[,;"\t\r\n]', block))
-    return b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))[:100_000]
+    return code_pages.sample_of(cells)
