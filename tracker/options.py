@@ -11,6 +11,8 @@ from tracker.core.advice import Flag
 from tracker.core.fact_kinds import Kind
 
 DEFAULT_FEED = "default"
+NOT_USED = "not used"
+"""The role of a column that is to be passed over. Every other role is a field."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +37,46 @@ class ImportOptions:
     moves: Mapping[str, str] = field(default_factory=dict)  # a log's word -> what such rows are
     locations_after: str | None = None  # each column after this one is a location
     locations_in: str | None = None  # such as "Stock *", where * is a location
+    ignore: tuple[str, ...] = ()  # headers of columns that are not used, and not asked about
+    leave_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # header -> values
+    keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the values that are taken
 
     def with_flags(self, flags: Iterable[Flag]) -> "ImportOptions":
         options = self
         for flag in flags:
-            value: Any = Kind(str(flag.value)) if flag.option == "kind" else flag.value
-            if flag.key:
-                value = {**getattr(options, flag.option), flag.key: value}
-            options = replace(options, **{flag.option: value})
+            options = replace(options, **{flag.option: options._value_with(flag)})
         return options
+
+    def _value_with(self, flag: Flag) -> Any:
+        held, text = getattr(self, flag.option), str(flag.value)
+        match flag.option:
+            case "kind":
+                return Kind(text)
+            case "day" | "first_day" | "last_day" if flag.value:
+                return date.fromisoformat(text)
+            case "ignore":
+                return tuple(dict.fromkeys([*held, text]))
+            case "leave_out" | "keep":
+                return {**held, flag.key: tuple(dict.fromkeys([*held.get(flag.key, ()), text]))}
+        return {**held, flag.key: flag.value} if flag.key else flag.value
+
+    def with_roles(self, roles: Mapping[str, str]) -> "ImportOptions":
+        """With a role for each of some headers: a field, or `NOT_USED`.
+
+        The headers lose the roles that they had. Those whose role is "item" make up the item
+        together, in their order. Of two with any other role, the later has it.
+        """
+        item = [h for h, role in roles.items() if role == "item"]
+        columns = {
+            name: header
+            for name, header in self.columns.items()
+            if roles.keys().isdisjoint([header, header.removeprefix("-"), *header.split("+")])
+        }
+        columns |= {role: header for header, role in roles.items() if role != NOT_USED}
+        columns |= {"item": "+".join(item)} if item else {}
+        ignore = [header for header in self.ignore if header not in roles]
+        ignore += [header for header, role in roles.items() if role == NOT_USED]
+        return replace(self, columns=columns, ignore=tuple(ignore))
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from tracker.core.fact_kinds import Kind
 from tracker.core.format import plural
 from tracker.records import Fact, Import, Order, OrderLine, RecipeLine, Trial
 
+_HEADERS_SHOWN = 100
+
 Progress = Callable[[str, int, int], None]
 """Called during long work with what is being done, how much is done, and how much there is."""
 
@@ -38,6 +40,7 @@ class ImportReport:
     decimal_mark: str = ""
     left_out: tuple[LeftOut, ...] = ()
     notices: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()  # the headers of the columns that gave nothing
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,9 @@ class ImportResult:
         """Labelled lines by which a person can tell that the file was read as they meant it."""
         record, read = self.record, self.understanding
         columns = ", ".join(f'{field} = "{header}"' for field, header in read.columns.items())
+        unused = ", ".join(f'"{header}"' for header in read.unused[:_HEADERS_SHOWN])
+        if len(read.unused) > _HEADERS_SHOWN:
+            unused += f" and {len(read.unused) - _HEADERS_SHOWN:,} more"
         totals = (
             f"{record.facts:,} for {plural(self.items, 'item')}: {record.replaced:,} replaced"
             f" an earlier one, {self.unchanged:,} unchanged"
@@ -65,6 +71,7 @@ class ImportResult:
             *(("kind", f"{kind}: {kind.traits.reading}") for kind in read.kinds),
             ("feed", record.feed),
             ("columns", columns),
+            ("not used", unused),
             ("date order", read.date_order),
             ("decimal mark", read.decimal_mark),
             ("rows read", f"{record.rows:,}"),

@@ -58,6 +58,16 @@ def import_(
     locations_in: Annotated[
         str | None, typer.Option(metavar="PATTERN", help='Headers like "Stock *" name locations.')
     ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER", help="A column that is not to be used.")
+    ] = None,
+    leave_out: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave out such rows.")
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER=VALUE", help="Take such rows, and ask about other values."),
+    ] = None,
 ) -> None:
     """Import sales, usage, counts or receipts.
 
@@ -82,6 +92,9 @@ def import_(
         moves=_moves(moves or []),
         locations_after=locations_after,
         locations_in=locations_in,
+        ignore=tuple(ignore or ()),
+        leave_out=_values(leave_out or [], "--leave-out"),
+        keep=_values(keep or [], "--keep"),
     )
     uploads, ask = [p.upload(file) for file in files], asking.ask if asking.can_ask() else None
     for result in p.open_tracker(context).import_files(uploads, options, ask=ask):
@@ -94,6 +107,16 @@ def _moves(pairs: list[str]) -> dict[str, str]:
             f'"{bad[0]}" lacks the = sign. Write it as GR=receipts.', param_hint="--move"
         )
     return {word: meaning for word, _, meaning in (pair.rpartition("=") for pair in pairs)}
+
+
+def _values(pairs: list[str], flag: str) -> dict[str, tuple[str, ...]]:
+    values: dict[str, tuple[str, ...]] = {}
+    for pair in pairs:
+        header, equals, value = pair.partition("=")
+        if not (header and equals):
+            raise typer.BadParameter(f'Write "{pair}" as in Status=Void.', param_hint=flag)
+        values[header] = (*values.get(header, ()), value)
+    return values
 
 
 @app.command()

@@ -20,7 +20,9 @@ class Flag:
 
     option: str
     value: str | bool | None = None
-    key: str = ""  # in `columns` and `moves`
+    key: str = (
+        ""  # the field in `columns`, the word in `moves`, the header in `leave_out` and `keep`
+    )
 
     def __str__(self) -> str:
         """As it is typed."""
@@ -28,7 +30,8 @@ class Flag:
             return "--month-first" if self.value is False else "--day-first"
         name = "--" + _SPELLINGS.get(self.option, self.option).replace("_", "-")
         if self.key:
-            return f"{name} {_typed(self.key)}={_typed(str(self.value or 'HEADER'))}"
+            value = "HEADER" if self.value is None else str(self.value)
+            return f"{name} {_typed(self.key)}={_typed(value)}"
         return f"{name} {_typed(self.value)}" if isinstance(self.value, str) else name
 
 

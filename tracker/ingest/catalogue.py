@@ -78,9 +78,8 @@ def read_catalogue_with_columns(
     rows, items = identify(rows, context.told.location, remarks, context.known)
     settings = _once_each(rows, items, remarks)
     located = items.with_columns(pl.when(pl.col("location") != "").then("location"))
-    unused = [
-        table.label(c) for c in table.columns if c not in plan.fields.values() and table.headers[c]
-    ]
+    used = plan.used
+    unused = [table.label(c) for c in table.columns if c not in used and table.headers[c]]
     result = CatalogueResult(items.height, columns_taken(table, plan), tuple(unused))
     return located.with_columns(settings.drop("item")).select(CATALOGUE_FIELDS), result
 
@@ -99,7 +98,15 @@ def _plan(table: Table, named: dict[str, str]) -> Plan:
     for field, rivals in columns.rivals.items():
         if rivals and field in columns.of and field not in _LOOSE:
             raise columns.missing(field, [columns.of[field], *rivals])
-    return Plan(export, completed(FeedSettings(), export), columns.of, Figures([]), [])
+    return Plan(
+        export,
+        completed(FeedSettings(), export),
+        columns.of,
+        Figures([]),
+        [],
+        None,
+        (*columns.item_parts,),
+    )
 
 
 def _with_numbers(

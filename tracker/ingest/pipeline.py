@@ -28,6 +28,7 @@ from tracker.ingest.report.remarks import Remarks
 from tracker.ingest.rows.counts import last_counts, with_times
 from tracker.ingest.rows.details import item_details
 from tracker.ingest.rows.documents import split_documents
+from tracker.ingest.rows.expiries import split_expiries
 from tracker.ingest.rows.filters import sort_rows
 from tracker.ingest.rows.identity import identify
 from tracker.ingest.rows.moves import book_moves
@@ -113,9 +114,12 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     spans = {day: periods.span(day, written, grain, context) for day in days}
     if grain is not Period.DAY and days:
         amounts = periods.dated_by_period(amounts, spans, with_since=grain is not context.period)
+    amounts, expiries = split_expiries(amounts, table, plan, context, remarks)
     amounts, documents = split_documents(amounts)
     totals = add_up(amounts.drop(DETAILS, strict=False), remarks)
-    described, facts, cancelled, documents = without_unused_items(described, *totals, documents)
+    described, (facts, cancelled, documents, expiries) = without_unused_items(
+        described, *totals, documents, expiries
+    )
 
     if facts.is_empty() and remarks.first_skipped:
         raise InputError(f"{remarks.first_skipped} No other row can be imported either.")
@@ -134,6 +138,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
         decimal_mark=decimal_mark,
         left_out=tuple(remarks.left_out),
         notices=tuple(dict.fromkeys(remarks.notices)),
+        unused=summary.unused_columns(table, plan),
     )
     return Reading(
         described.select(items.columns),
@@ -148,6 +153,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
         channel=plan.export.channel if plan.export else "",
         details=described.drop(items.columns),
         is_product_list=bool(plan.export),
+        expiries=expiries,
     )
 
 

@@ -1,5 +1,6 @@
 """A look at the top of a file, for a person who has to say what its columns are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,10 +11,11 @@ from tracker.ingest.detect.table import Table, choose_table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.formats.grid import EXACT
 from tracker.ingest.reading import Context
-from tracker.ingest.report.summary import columns_taken
+from tracker.ingest.report.summary import columns_taken, roles
 from tracker.settings.feeds import FIELDS
 
 _ROWS = 8
+_VALUES = 12
 _CELL_LENGTH = 100
 
 
@@ -24,6 +26,8 @@ class Preview:
     sheets: tuple[str, ...] = ()
     columns: dict[str, str] = field(default_factory=dict)  # field -> header, if they can be told
     fields: tuple[str, ...] = FIELDS  # what --column accepts
+    roles: tuple[str, ...] = ()  # for each header a field or `NOT_USED`, if they can be told
+    values: tuple[tuple[str, ...], ...] = ()  # for each header, its first different values
 
 
 def preview(source: Path | bytes, context: Context) -> Preview:
@@ -35,15 +39,21 @@ def preview(source: Path | bytes, context: Context) -> Preview:
             table, plan = choose_table(
                 filled, expected, lambda t: plan_with_answers(t, context).plan, context.name
             )
-            columns = columns_taken(table, plan)
+            columns, given = columns_taken(table, plan), roles(table, plan)
         except InputError:
             if not filled:
                 raise
-            table, columns = Table(filled[0], expected), {}
+            table, columns, given = Table(filled[0], expected), {}, ()
     rows = [row.cells for row in table.sample[:_ROWS]]
     return Preview(
         headers=tuple(map(table.label, table.columns)),
-        rows=tuple(tuple(cell.replace(EXACT, "")[:_CELL_LENGTH] for cell in row) for row in rows),
+        rows=tuple(map(_shown, rows)),
         sheets=tuple(grid.sheet for grid in filled if grid.sheet),
         columns=columns,
+        roles=given,
+        values=tuple(_shown([*dict.fromkeys(table.cells(c))][:_VALUES]) for c in table.columns),
     )
+
+
+def _shown(cells: Sequence[str]) -> tuple[str, ...]:
+    return tuple(cell.replace(EXACT, "")[:_CELL_LENGTH] for cell in cells)

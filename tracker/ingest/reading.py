@@ -1,5 +1,6 @@
 """What goes into a reader and what comes out."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -27,6 +28,9 @@ DOCUMENTS: dict[str, pl.DataType] = {
     **dict.fromkeys(("note", "order", "supplier"), pl.String()),
     **dict.fromkeys(("ordered", "due"), pl.Date()),
 }
+EXPIRIES = {name: DOCUMENTS[name] for name in ("kind", "item", "date", "quantity")} | {
+    "expiry": pl.Date()
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,18 @@ class Context:
         given = {key: value for key in shared if (value := getattr(self.options, key)) is not None}
         totals = self.options.totals or self.feed.totals
         moves = self.feed.moves | {word: _move(said) for word, said in self.options.moves.items()}
-        return self.feed.model_copy(update={**given, "totals": totals, "moves": moves})
+        merged = {
+            "totals": totals,
+            "moves": moves,
+            "ignore": (*self.feed.ignore, *self.options.ignore),
+            "leave_out": _together(self.feed.leave_out, self.options.leave_out),
+            "keep": _together(self.feed.keep, self.options.keep),
+        }
+        return self.feed.model_copy(update=given | merged)
+
+
+def _together(*values: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+    return {h: tuple(v for each in values for v in each.get(h, ())) for one in values for h in one}
 
 
 def _move(said: str) -> Move:
@@ -79,6 +94,9 @@ class Reading:
 
     `documents` has a row per kind, item, date and document, in the columns `DOCUMENTS`: receipts
     that name a delivery note or an order, and what is open of each order. `facts` has their sums.
+
+    `expiries` has a row per kind, item, date and expiry date, in the columns `EXPIRIES`: how much
+    of a count or a receipt expires on that day. `facts` has these quantities too.
     """
 
     items: pl.DataFrame
@@ -94,3 +112,4 @@ class Reading:
     details: pl.DataFrame = field(default_factory=pl.DataFrame)  # a column per setting of `items`
     is_product_list: bool = False  # so its details replace those that the items have
     answers: Answers | None = None  # to remember for files with the same headers
+    expiries: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=EXPIRIES))

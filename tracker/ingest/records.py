@@ -17,6 +17,7 @@ from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks
 from tracker.ingest.rows.filters import without_repeated_headers
 from tracker.ingest.rows.identity import printable
+from tracker.ingest.rows.joined import with_item_joined
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def read_records(
     headers = {name: [name, *filter(None, f.headers.split(","))] for name, f in fields.items()}
     expected = expected_headers([*named.values(), *(h for all_ in headers.values() for h in all_)])
 
-    def find_columns(table: Table) -> dict[str, int]:
+    def find_columns(table: Table) -> Columns:
         columns = Columns(table)
         columns.name(named, required=True)
         _guess(columns, headers)
@@ -46,12 +47,12 @@ def read_records(
             if field.required and name not in columns.of:
                 likely = columns.free_figures() if field.number else columns.free_texts()
                 raise columns.missing(name, likely)
-        return columns.of
+        return columns
 
     with open_grids(source, context) as grids:
         table, found = choose_table(grids, expected, find_columns, context.name)
         remarks = Remarks(table.name, table.grid.row_word, skip_bad=None)
-        rows = named_rows(table, found, remarks)
+        rows = _named_rows(found, remarks)
     for name, field in fields.items():
         if name not in rows:
             cells = pl.lit(None, pl.Float64 if field.number else pl.String)
@@ -86,10 +87,13 @@ def _guess(columns: Columns, headers: Mapping[str, list[str]]) -> None:
             raise columns.missing(name, [columns.of[name], *columns.rivals[name]])
 
 
-def named_rows(table: Table, fields: Mapping[str, int], remarks: Remarks) -> pl.DataFrame:
+def _named_rows(columns: Columns, remarks: Remarks) -> pl.DataFrame:
     """`line` and a column per field, for the rows that fill any."""
-    rows = refuse_overflow(table.read(fields.values()), remarks)
+    table, fields = columns.table, columns.of
+    rows = refuse_overflow(table.read([*fields.values(), *columns.item_parts]), remarks)
     rows = without_repeated_headers(rows, table, remarks)
+    if columns.item_parts:
+        rows = with_item_joined(rows, fields["item"], columns.item_parts)
     rows = rows.select("line", **{field: pl.col(str(column)) for field, column in fields.items()})
     return rows.filter(pl.any_horizontal(False, pl.exclude("line").is_not_null()))
 

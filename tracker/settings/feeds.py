@@ -19,6 +19,7 @@ FIELDS = (
     *("item", "name", "variant", "variant2", "variant3", "location", "date", "since", "unit"),
     *("quantity", *(kind.value for kind in Kind), "waste"),
     *("note", "order_number", "order_date", "due", "move", "time", "shelf", *DETAILS),
+    *("year", "month", "expiry"),
 )
 _ALIASES = {
     "item": ("sku", "code", "product"),
@@ -38,6 +39,8 @@ _ALIASES = {
     "unit_cost": ("cost",),
     "group": ("category",),
     "due": ("due_date",),
+    "shelf": ("bin", "lot", "batch"),
+    "expiry": ("expiry_date", "expires", "best_before"),
     "orders": ("order", "ordered", "on_order"),
 }
 
@@ -103,3 +106,6 @@ class FeedSettings(Section):
     locations_after: str | None = None  # each column after this one is a location
     locations_in: str | None = None  # such as "Stock *", where * is a location
     moves: dict[str, Move] = Field(default_factory=dict)  # a log's word -> what such rows are
+    ignore: Texts = ()  # headers of columns that are not used, and not asked about
+    leave_out: dict[str, Texts] = Field(default_factory=dict)  # header -> values
+    keep: dict[str, Texts] = Field(default_factory=dict)  # header -> the values that are taken

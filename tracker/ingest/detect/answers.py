@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from tracker.core.advice import Flag
@@ -16,6 +17,7 @@ from tracker.ingest.reading import Context
 from tracker.options import ImportOptions
 
 _SHAPE = ("kind", "columns", "locations_after", "locations_in")
+_OF_ROWS = ("moves", "ignore", "leave_out", "keep")  # these hold whatever the shape
 _DATE_PARTS = re.compile(rf"\d+|{MONTH_NAME}")
 
 
@@ -41,11 +43,10 @@ def plan_with_answers(table: Table, context: Context) -> Recalled:
         answers = (_evident(plan) and recall(_signature(table, plan))) or recall(_signature(table))
     if not answers:
         return Recalled(plan or make_plan(table, context), None)
-    given = {(flag.option, flag.key) for flag in _flags(context.options)}
-    unsaid = [flag for flag in answers.flags if (flag.option, flag.key) not in given]
+    unsaid = _unsaid(answers.flags, _flags(context.options))
     is_told = any(getattr(context.told, key) for key in _SHAPE) or context.options.columns
     shape = tuple(flag for flag in unsaid if flag.option in _SHAPE)
-    moves = tuple(flag for flag in unsaid if flag.option == "moves")
+    of_rows = tuple(flag for flag in unsaid if flag.option in _OF_ROWS)
     is_needed = (
         not plan
         or _has_rivals(plan, shape)
@@ -54,7 +55,7 @@ def plan_with_answers(table: Table, context: Context) -> Recalled:
             and (answers.signature != _signature(table) or _corrects(shape, table, plan))
         )
     )
-    for used in (shape + moves if is_needed else moves, moves):
+    for used in (shape + of_rows if is_needed else of_rows, of_rows):
         answered = replace(context, options=context.options.with_flags(used))
         if used and (recalled := _attempt(table, answered)):
             return Recalled(recalled, answers, used)
@@ -83,9 +84,30 @@ def to_remember(
             given, shape = [flag for flag in given if flag not in shape], ()
     earlier = held.flags if held else ()
     kept = [f for f in earlier if not shape or f.option not in _SHAPE or f in recalled.used]
-    flags = {(flag.option, flag.key): flag for flag in (*kept, *shown, *given)}
-    is_new = {*flags.values()} != {*earlier} or (held and held.signature != signature)
-    return Answers(signature, tuple(flags.values())) if is_new else None
+    news = [*_unsaid(shown, given), *given]
+    flags = (*_unsaid(kept, news), *news)
+    is_new = {*flags} != {*earlier} or (held and held.signature != signature)
+    return Answers(signature, flags) if is_new else None
+
+
+def _unsaid(earlier: Iterable[Flag], given: Sequence[Flag]) -> list[Flag]:
+    """The earlier flags that are about something else than any of those given."""
+    subjects = {*map(_subject, given)}
+    ignored = {flag.value for flag in given if flag.option == "ignore"}
+    named = {flag.value for flag in given if flag.option == "columns"}
+    return [
+        flag
+        for flag in earlier
+        if _subject(flag) not in subjects
+        and (flag.value if flag.option == "columns" else flag.key) not in ignored
+        and not (flag.option == "ignore" and flag.value in named)
+    ]
+
+
+def _subject(flag: Flag) -> tuple[object, ...]:
+    if flag.option in ("leave_out", "keep"):
+        return "rows", flag.key, flag.value
+    return flag.option, flag.value if flag.option == "ignore" else flag.key
 
 
 def _signature(table: Table, overruled: Plan | None = None) -> str:
@@ -121,6 +143,13 @@ def _flags(options: ImportOptions) -> list[Flag]:
         *(Flag(option, value) for option, value in single.items() if value is not None),
         *(Flag("columns", header, field) for field, header in options.columns.items()),
         *(Flag("moves", str(move), word) for word, move in options.moves.items()),
+        *(Flag("ignore", header) for header in options.ignore),
+        *(
+            Flag(option, value, header)
+            for option, rows in (("leave_out", options.leave_out), ("keep", options.keep))
+            for header, values in rows.items()
+            for value in values
+        ),
     ]
 
 

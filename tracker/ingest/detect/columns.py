@@ -1,7 +1,7 @@
 """Gives columns to fields: those that the user names first, then by header, then by content."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from tracker.core.advice import Advice, Flag, Offer
@@ -29,11 +29,16 @@ class Columns:
         self.of: dict[str, int] = {}
         self.named: set[str] = set()  # fields that are not to be guessed
         self.negated: set[str] = set()
+        self.item_parts: list[int] = []  # the further columns that make up the item
+        self.ignored: set[int] = set()
         # Columns as plausible as the one taken. That only matters if their cells differ.
         self.rivals: dict[str, list[int]] = {}
 
     def name(self, columns: Mapping[str, str], *, required: bool) -> None:
-        """Takes headers or numbers by field. "none" is no column; "-Qty" is Qty negated."""
+        """Takes headers or numbers by field. "none" is no column; "-Qty" is Qty negated.
+
+        The item may be several columns, as in "Style+Size".
+        """
         for field, header in columns.items():
             if field in self.named:
                 continue
@@ -43,16 +48,24 @@ class Columns:
             if header.startswith("-") and header not in self.table.headers:
                 self.negated.add(field)
                 header = header[1:]
-            if required:
+            if field == "item" and required and header not in self.table.headers:
+                self.of[field], *self.item_parts = self.table.require_all(header, "the field item")
+            elif required:
                 self.of[field] = self.table.require(header, f"the field {field}")
-            elif (column := self.table.find(header)) is not None:
+            elif (column := self.table.find(header)) is not None and column not in self.ignored:
                 self.of[field] = column
+
+    def ignore(self, headers: Iterable[str]) -> None:
+        """A header that the table lacks is not used anyway. A field that names one wins."""
+        found = {column for header in headers if (column := self.table.find(header)) is not None}
+        self.ignored = found - {*self.of.values(), *self.item_parts}
 
     def is_open(self, field: str) -> bool:
         return field not in self.of and field not in self.named
 
     def free(self) -> list[int]:
         taken = {*self.of.values(), *(rival for same in self.rivals.values() for rival in same)}
+        taken |= {*self.item_parts, *self.ignored}
         own = self.table.columns[: -1 if self.table.headings else None]
         return [column for column in own if column not in taken]
 
@@ -62,6 +75,7 @@ class Columns:
     def item_keys(self) -> list[tuple[str, ...]]:
         """For each row of the sample, the cells that tell its item."""
         telling = [self.of[f] for f in ("item", "variant", "location") if f in self.of]
+        telling += self.item_parts
         if "item" not in self.of and "name" in self.of:
             telling.append(self.of["name"])
         return [tuple(row.cells[column] for column in telling) for row in self.table.sample]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tracker.core.advice import Advice, Flag
 from tracker.core.fact_kinds import Kind
@@ -26,6 +27,14 @@ from tracker.settings.feeds import DETAILS, FIELDS, FeedSettings
 _ROW_KEYS = ("blanks", "fill_down", "item_lists", "locations_after", "locations_in")
 
 
+class DateParts(NamedTuple):
+    """The columns of a date that is written in pieces. Without a day, it is a month."""
+
+    year: int
+    month: int
+    day: int | None
+
+
 @dataclass(frozen=True)
 class Plan:
     export: Export | None
@@ -34,6 +43,16 @@ class Plan:
     figures: Figures
     rivals: list[tuple[str, int, int]]  # a field, its column, and one that must agree with it
     when: When | None = None  # for rows that have no date
+    item_parts: tuple[int, ...] = ()  # the further columns that make up the item
+    date_parts: DateParts | None = None
+
+    @property
+    def used(self) -> set[int]:
+        """The columns that are read for its fields and figures."""
+        columns = [*self.fields.values(), *self.item_parts, *(self.date_parts or ())]
+        columns += [measure.column for measure in self.measures]
+        columns += [rival for _, _, rival in self.rivals]
+        return {column for column in columns if column is not None}
 
     @property
     def measures(self) -> list[Measure]:
@@ -60,6 +79,8 @@ def told_columns(context: Context) -> dict[str, str]:
 def make_plan(table: Table, context: Context) -> Plan:
     columns = Columns(table)
     columns.name(told_columns(context), required=True)
+    columns.ignore(context.told.ignore)
+    date_parts = _date_parts(columns)
     export = recognise(table)
     settings = completed(context.told, export)
     if export:
@@ -99,14 +120,31 @@ def make_plan(table: Table, context: Context) -> Plan:
     gives_spans = Kind.SALES in kinds and re.search(r"(?i)end|\bto\b", columns.header("date"))
     if "kind" not in columns.of and Kind.USAGE not in kinds and not gives_spans:
         columns.drop("since")
-    fields = {field: column for field, column in columns.of.items() if field not in QUANTITY_FIELDS}
+    apart = (*QUANTITY_FIELDS, "year", "month")
+    fields = {field: column for field, column in columns.of.items() if field not in apart}
     rivals = [
         (field, columns.of[field], rival)
         for field, others in columns.rivals.items()
         for rival in others
         if field in columns.of
     ]
-    return Plan(export, settings, fields, figures, rivals, when)
+    return Plan(
+        export, settings, fields, figures, rivals, when, tuple(columns.item_parts), date_parts
+    )
+
+
+def _date_parts(columns: Columns) -> DateParts | None:
+    """Beside a year and a month, the field `date` is the day of the month."""
+    given = columns.of.keys() & {"year", "month"}
+    if not given:
+        return None
+    if len(given) == 1:
+        [lacking] = {"year", "month"} - given
+        raise columns.missing(lacking, columns.free())
+    parts = DateParts(columns.of["year"], columns.of["month"], columns.of.get("date"))
+    columns.of["date"] = parts.month
+    columns.named.add("date")
+    return parts
 
 
 def check_dated(table: Table, plan: Plan) -> None:

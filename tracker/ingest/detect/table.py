@@ -20,6 +20,7 @@ from tracker.ingest.report.remarks import Remarks, quoted
 
 Understood = TypeVar("Understood")
 
+_MOST_PARTS = 12  # of an item
 # Ways to keep a spreadsheet from computing a cell: ="0017", '0017, and our own '=A.
 _ESCAPE = r"""^ *="([^"]*)"$|^ *'('*[-=+@\t\r\n]|[0-9]+$)"""
 
@@ -93,6 +94,16 @@ class Table:
                 f"{self.listing()}"
             )
         return column
+
+    def require_all(self, named: str, asked_by: str) -> list[int]:
+        """The columns in "A+B". A header may have a plus of its own."""
+        pieces, found = named.split("+", _MOST_PARTS), []
+        while pieces:
+            ends = range(len(pieces), 1, -1)
+            end = next((end for end in ends if "+".join(pieces[:end]) in self.headers), 1)
+            found.append(self.require("+".join(pieces[:end]).strip(), asked_by))
+            pieces = pieces[end:]
+        return found
 
     def label(self, column: int) -> str:
         """What to pass to --column for this column."""

@@ -36,7 +36,7 @@ def read_dates(
     texts = pl.concat(days.values()).unique().sort().to_list()
     day_first = context.told.day_first
     if day_first is None:
-        day_first = _evident_order(texts, usually_day_first)
+        day_first = evident_order(texts, usually_day_first)
         doubt = _doubt(texts, day_first, context.today)
         if doubt:
             name = next(name for name in columns if doubt[0] in days[name])
@@ -66,7 +66,7 @@ def read_dates(
     return Dated(rows, grain, ", ".join(orders))
 
 
-def _evident_order(texts: list[str], usually_day_first: bool | None) -> bool | None:
+def evident_order(texts: list[str], usually_day_first: bool | None) -> bool | None:
     """Whether the day comes first, going by the dates that can be read in one way only."""
     day_first, month_first = (
         sum(1 for text in texts if parse_date(text, order) and not parse_date(text, not order))

@@ -14,6 +14,7 @@ from tracker.ingest.detect.table import Table
 from tracker.ingest.formats.grid import Grid
 from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
+from tracker.options import NOT_USED
 
 
 def layout_name(table: Table, plan: Plan) -> str:
@@ -33,6 +34,12 @@ def columns_taken(table: Table, plan: Plan) -> dict[str, str]:
     taken = {field: table.label(column) for field, column in plan.fields.items()}
     if "item" not in taken and "name" in taken:
         taken = {"item": taken.pop("name"), **taken}
+    if plan.item_parts:
+        taken["item"] = "+".join([taken["item"], *map(table.label, plan.item_parts)])
+    if parts := plan.date_parts:
+        del taken["date"]
+        named = zip(("year", "month", "date"), parts, strict=True)
+        taken |= {field: table.label(column) for field, column in named if column is not None}
     labels: dict[str, list[str]] = {}
     for measure in plan.measures:
         if measure.column is not None:
@@ -40,6 +47,29 @@ def columns_taken(table: Table, plan: Plan) -> dict[str, str]:
     for field, headers in labels.items():
         taken[field] = f"{headers[0]} to {headers[-1]}" if len(headers) > 3 else ", ".join(headers)
     return taken
+
+
+def roles(table: Table, plan: Plan) -> tuple[str, ...]:
+    """For each column, its field or `NOT_USED`."""
+    fields = dict(plan.fields)
+    if "item" not in fields and "name" in fields:
+        fields["item"] = fields.pop("name")
+    of = {column: field for field, column in fields.items()}
+    of |= dict.fromkeys(plan.item_parts, "item")
+    of |= {m.column: m.field for m in plan.measures if m.column is not None}
+    if parts := plan.date_parts:
+        named = zip(parts, ("year", "month", "date"), strict=True)
+        of |= {column: field for column, field in named if column is not None}
+    return tuple(of.get(column, NOT_USED) for column in table.columns)
+
+
+def unused_columns(table: Table, plan: Plan) -> tuple[str, ...]:
+    """The headers of the columns that give nothing. One without a header counts if it has cells."""
+    settings = plan.settings
+    ruled = [*settings.leave_out, *(header for rule in settings.rows for header in rule.when)]
+    used = {*plan.used, *map(table.find, ruled)}
+    unused = [c for c in table.columns if c not in used and (table.headers[c] or table.cells(c))]
+    return tuple(map(table.label, unused))
 
 
 def first_remarks(
@@ -81,8 +111,7 @@ def _passed_over(table: Table, plan: Plan, grids: Sequence[Grid]) -> Iterator[st
     if table.titles:
         start = f"{table.grid.row_word} {table.header_line or table.sample[0].line}"
         yield f"The table starts on {start}; what is above it was not read."
-    used = {*plan.fields.values(), *(measure.column for measure in plan.measures)}
-    used |= {rival for _, _, rival in plan.rivals}
+    used = {*plan.used, *map(table.find, plan.settings.ignore)}
     figures = {*vocabulary.MEASURES, "quantity", "some quantity", "inward", "outward"}
     unread = [
         quoted(header)

@@ -1,5 +1,6 @@
 """Sorts a table's rows: those that are not data go, and the feed's rules judge the others."""
 
+from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from functools import reduce
 from operator import and_
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from tracker.core.advice import Offer
+from tracker.core.advice import Advice, Flag, Offer
 from tracker.core.text import match_key
 from tracker.errors import UnclearError
 from tracker.ingest.detect import vocabulary
@@ -17,6 +18,7 @@ from tracker.ingest.detect.table import Table, refuse_overflow
 from tracker.ingest.parse.distinct import cells_matching, cells_where
 from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
+from tracker.ingest.rows.joined import with_parts_joined
 from tracker.settings.feeds import RowRule
 
 _STATUS = "status|order status|estado|statut|stato"
@@ -40,13 +42,7 @@ def sort_rows(table: Table, plan: Plan, context: Context, remarks: Remarks) -> S
     rules = _rules_in_force(table, plan, context)
     filled = _filled_down(table, plan, context)
     measured = [measure.column for measure in plan.measures if measure.column is not None]
-    needed = [
-        *plan.fields.values(),
-        *measured,
-        *filled,
-        *(rival for _, _, rival in plan.rivals),
-        *(column for _, tests in rules for column in tests),
-    ]
+    needed = [*plan.used, *filled, *(column for _, tests in rules for column in tests)]
     rows = table.read(needed, marking_totals=bool(measured) and "date" not in plan.fields)
     rows_read = rows.height
     rows = without_repeated_headers(refuse_overflow(rows, remarks), table, remarks)
@@ -66,7 +62,7 @@ def sort_rows(table: Table, plan: Plan, context: Context, remarks: Remarks) -> S
     rows = rows.with_columns(rule=_first_match(rows, [tests for _, tests in rules]))
     untaken = [place for place, (rule, _) in enumerate(rules) if rule.action != "take"]
     rows = rows.with_columns(taken=~pl.col("rule").is_in(untaken).fill_null(False))
-    return Sorted(rows, [rule for rule, _ in rules], rows_read)
+    return Sorted(with_parts_joined(rows, plan), [rule for rule, _ in rules], rows_read)
 
 
 def _with_bare_headings(rows: pl.DataFrame, column: str) -> pl.DataFrame:
@@ -100,11 +96,26 @@ def _rules_in_force(
         for header in rule.when:
             table.require(header, "a rule of the feed")
     in_force = []
-    for rule in (*plan.settings.rows, *(() if plan.export else (_ANY_TABLE,))):
+    for rule in (
+        *_leaving_out(table, plan),
+        *plan.settings.rows,
+        *(() if plan.export else (_ANY_TABLE,)),
+    ):
         found = {c: texts for h, texts in rule.when.items() if (c := table.find(h)) is not None}
         if len(found) == len(rule.when):
             in_force.append((rule, found))
     return in_force
+
+
+def _leaving_out(table: Table, plan: Plan) -> Iterator[RowRule]:
+    """Rows that are left out by their status take back a sale from an earlier export."""
+    for header, values in plan.settings.leave_out.items():
+        column = table.require(header, Advice(Flag("leave_out")))
+        yield RowRule(
+            when={header: values},
+            action="skip" if column in plan.used else "cancel",
+            reason=f"{quoted(table.label(column))} is {' or '.join(map(quoted, values))}",
+        )
 
 
 def _filled_down(table: Table, plan: Plan, context: Context) -> list[int]:

@@ -79,18 +79,19 @@ def _checked(facts: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
 
 
 def without_unused_items(
-    items: pl.DataFrame, facts: pl.DataFrame, cancelled: pl.DataFrame, documents: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """Drops the items whose every row was bad, and numbers the others anew."""
+    items: pl.DataFrame, facts: pl.DataFrame, cancelled: pl.DataFrame, *shares: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Drops the items whose every row was bad, and numbers the others anew in all the frames.
+
+    `shares` say more about parts of facts, and lose the rows whose facts are gone.
+    """
     used = pl.concat([facts["item"].unique(), cancelled["item"]]).unique().sort()
-    if documents.height:
-        documents = documents.join(
-            facts, on=("kind", "item", "date"), how="semi", maintain_order="left"
+    frames = [facts, cancelled]
+    for share in shares:
+        key = ("kind", "item", "date")
+        frames.append(
+            share.join(facts, on=key, how="semi", maintain_order="left") if share.height else share
         )
     if len(used) == items.height:
-        return items, facts, cancelled, documents
-    facts, cancelled, documents = (
-        frame.with_columns(item=used.search_sorted(frame["item"]))
-        for frame in (facts, cancelled, documents)
-    )
-    return items[used], facts, cancelled, documents
+        return items, frames
+    return items[used], [f.with_columns(item=used.search_sorted(f["item"])) for f in frames]
