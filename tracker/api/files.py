@@ -1,22 +1,25 @@
 """Files into the ledger, and imports back out of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tracker.api.base import Base
-from tracker.core.advice import Offer
-from tracker.errors import UnclearError
 from tracker.options import ImportOptions, Upload
 from tracker.records import Import
 from tracker.records.ledger import Layout, UnitFactor
 from tracker.results import CatalogueResult, ImportResult
 from tracker.service.imports import layouts, units, writer
 
+if TYPE_CHECKING:
+    from tracker.service.imports.files import Ask
+
 File = str | Path | Upload
 
 
 class Files(Base):
     def import_file(self, file: File, options: ImportOptions | None = None) -> ImportResult:
+        """Of a zip of several files, this is the first one's result. `import_files` gives all."""
         return self.import_files([file], options)[0]
 
     def import_files(
@@ -24,9 +27,12 @@ class Files(Base):
         files: Sequence[File],
         options: ImportOptions | None = None,
         *,
-        ask: Callable[[UnclearError], Offer | None] | None = None,
+        ask: "Ask | None" = None,
     ) -> list[ImportResult]:
-        """If one file is refused, none is stored. `ask` may pick a reading for an unclear one."""
+        """A result for each file, also in a zip. If one is refused, none is stored.
+
+        `ask` gets the `UnclearError` of an unclear file, and may return one of its offers.
+        """
         from tracker.service.imports import files as importing
 
         uploads = [Upload.of(file) for file in files]

@@ -37,4 +37,4 @@ class Attempts:
     def stop_if_asked(self, task: str, done: int, total: int) -> None:
         """Takes the place of a progress bar, which long work calls between its steps."""
         if self.stopping:
-            raise _StoppingError
+            raise _StoppingError("The daemon is stopping. Try again when it is back.")

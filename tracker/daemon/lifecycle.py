@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Thread
 
@@ -13,6 +14,7 @@ from tracker.daemon.jobs import Jobs
 from tracker.daemon.reloading import Reloader
 from tracker.daemon.timetable import Timetable
 from tracker.service.admin import maintenance
+from tracker.service.imports import files
 from tracker.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -68,7 +70,8 @@ class Daemon:
 
     @contextmanager
     def _started(self) -> Iterator[None]:
-        with self.tracker, maintenance.sole_daemon(self.tracker.site):
+        apart = files.reading_apart(partial(self._attempts.stop_if_asked, "Reading", 0, 0))
+        with self.tracker, maintenance.sole_daemon(self.tracker.site), apart:
             self.tracker.site.today()  # a time zone without a name is refused now, not by each job
             if done := self.tracker.site.database.upgrade():
                 log.info(done)

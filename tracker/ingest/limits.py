@@ -1,6 +1,9 @@
 """How much one import may hold. Each limit is far above real use."""
 
+import os
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Self
 
 from tracker.errors import InputError
 
@@ -20,6 +23,7 @@ class Limit:
 
 
 FILE_BYTES = Limit(1_000_000_000, "bytes, packed or unpacked")
+FILES = Limit(5_000, "files", "Import fewer at a time.")
 JSON_BYTES = Limit(250_000_000, "bytes of JSON", "Split it, or export it as CSV.")
 ROWS = Limit(30_000_000, "rows")
 CELLS = Limit(300_000_000, "cells")
@@ -35,3 +39,35 @@ CELL_LENGTH = Limit(100_000, "characters in a cell", "Shorten the cell or remove
 LINE_LENGTH = Limit(2_000_000, "characters in a line", "Check that it is a table.")
 
 YEARS_BACK = 50
+
+SECONDS, SECONDS_A_MEGABYTE, MOST_SECONDS = 20.0, 5.0, 600.0
+MEMORY, MEMORY_A_BYTE = 2_000_000_000, 200
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The time and the bytes of memory that the daemon gives to the reading of one file."""
+
+    seconds: float
+    memory: int
+
+    @classmethod
+    def for_bytes(cls, size: int) -> Self:
+        seconds = min(SECONDS + SECONDS_A_MEGABYTE * size / 1e6, MOST_SECONDS)
+        memory = MEMORY + MEMORY_A_BYTE * size
+        with suppress(AttributeError, ValueError):  # not every system tells
+            memory = min(memory, os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4)
+        return cls(seconds, memory)
+
+    def check(self, name: str, *, seconds_left: float, memory: int) -> None:
+        if seconds_left < 0:
+            needs = f"{self.seconds:.0f} seconds"
+        elif memory > self.memory:
+            needs = f"{self.memory / 1e9:.1f} GB of memory"
+        else:
+            return
+        raise InputError(
+            f"{name} takes more than {needs} to read, which is the limit for a file of its size."
+            " Check that it is a table. If it is, split it, or use `tracker import`, which has no"
+            " such limit."
+        )

@@ -4,7 +4,6 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import IO
 
 from tracker.errors import InputError
 from tracker.ingest import limits
-from tracker.ingest.formats import workbooks
+from tracker.ingest.formats import archives, workbooks
 from tracker.ingest.formats.decoding import decode, is_binary
 from tracker.ingest.formats.delimited import read_delimited
 from tracker.ingest.formats.grid import Grid
@@ -21,11 +20,10 @@ from tracker.ingest.formats.json_records import read_json
 from tracker.ingest.formats.parquet import read_parquet
 from tracker.ingest.reading import Context
 
-_GZIP, _ZIP, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"PAR1\x15"
+_GZIP, _PARQUET = b"\x1f\x8b", b"PAR1\x15"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xfd7zXZ", b"7z\xbc\xaf", b"SQLite f")
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta)\b", re.IGNORECASE)
-_DAMAGE = (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError)
 
 
 @contextmanager
@@ -36,9 +34,9 @@ def open_grids(source: Path | bytes, context: Context) -> Iterator[list[Grid]]:
         with ExitStack() as files:
             file: IO[bytes] = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
             files.enter_context(file)
-            yield _grids(_unpacked(file, name, files), context)
-    except _DAMAGE:
-        raise InputError(f"{name} is damaged or cut short. Export or copy it again.") from None
+            with archives.refusing_damage(name):
+                file = _unpacked(file, name, files)
+            yield _grids(file, context)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
 
@@ -58,23 +56,15 @@ def _unpacked(file: IO[bytes], name: str, files: ExitStack) -> IO[bytes]:
     limits.FILE_BYTES.check(file.seek(0, io.SEEK_END), name)
     if _start(file).startswith(_GZIP):
         file = spooled(gzip.GzipFile(fileobj=file))
-    if not _start(file).startswith(_ZIP):
+    if not _start(file).startswith(workbooks.ZIP):
         return file
-    try:
-        archive = zipfile.ZipFile(file)
-        limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), name)
-        if workbooks.is_workbook(archive):
-            return file
-        return spooled(archive.open(_only_file(archive, name)))
-    except (RuntimeError, ValueError):
-        raise InputError(f"{name} is a zip that cannot be opened here. Unpack it first.") from None
-
-
-def _only_file(archive: zipfile.ZipFile, name: str) -> str:
-    members = [path for path in archive.namelist() if not re.search(r"/$|^__MACOSX/", path)]
-    if len(members) != 1:
-        raise InputError(f"{name} is a zip of {len(members)} files. Unpack it and import those.")
-    return members[0]
+    archive = zipfile.ZipFile(file)
+    listed = archives.members(archive, name)
+    if workbooks.is_workbook(archive):
+        return file
+    if len(listed) != 1:
+        raise InputError(f"{name} is a zip of {len(listed)} files. Unpack it and import those.")
+    return spooled(archive.open(listed[0]))
 
 
 def _start(file: IO[bytes]) -> bytes:

@@ -1,15 +1,19 @@
 """Files into the ledger."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from fnmatch import fnmatch
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Protocol, Self, runtime_checkable
 
 from tracker import ingest
-from tracker.core.advice import Offer
+from tracker.core.advice import Flag, Offer
 from tracker.core.enums import WEEKDAYS
 from tracker.core.text import match_key, printable
-from tracker.errors import UnclearError
+from tracker.errors import InputError, UnclearError
+from tracker.ingest import Preview, limits, reading_apart
 from tracker.options import DEFAULT_FEED, ImportOptions, Upload
 from tracker.results import CatalogueResult, ImportResult
 from tracker.service import catalogue
@@ -23,15 +27,99 @@ from tracker.store.ledger import imports
 from tracker.store.ledger.facts import days_spanned
 
 __all__ = [
+    "Ask",
+    "Draft",
+    "Guide",
     "PreparedImport",
+    "Preview",
+    "Unpacker",
     "already_imported",
     "context_for",
     "import_catalogue",
     "import_files",
     "prepare",
-    "preview",
+    "read_each",
+    "reading_apart",
+    "size_of",
     "store",
+    "store_all",
 ]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A file, and what has been said so far about how it is to be read."""
+
+    site: Site
+    upload: Upload
+    options: ImportOptions
+    known: ingest.Known | None = None  # by default, what the store knows
+
+    def under(self, options: ImportOptions) -> Self:
+        return replace(self, options=options)
+
+    def prepare(self) -> PreparedImport:
+        return prepare(self.site, self.upload, self.options, known=self.known)
+
+    def preview(self) -> Preview:
+        """The top of the file. It is refused only if it cannot be opened as a table."""
+        context = context_for(self.site, self.upload.name, self.options)
+        with ingest.refusing_faults(context.name):
+            known = self.known or context.known
+            return ingest.preview(self.upload.content, replace(context, known=known))
+
+    def offers(self, refusal: InputError) -> tuple[Offer, ...]:
+        """The ways on from a refusal that need only be picked, the likeliest first."""
+        if isinstance(refusal, UnclearError) and refusal.offers:
+            return refusal.offers
+        advised = {flag.option for flag in refusal.fixes}
+        if "day" in advised and "first_day" not in advised:  # a list of stock without a date
+            return (Offer((Flag("day", str(self.site.today())),), "today's stock"),)
+        if "skip_bad" in advised:
+            return (Offer((Flag("skip_bad", True),), "the other rows"),)
+        return ()
+
+
+@runtime_checkable
+class Guide(Protocol):
+    """Somebody who can look at a file, and say anything about how it is to be read."""
+
+    checks_every_file: bool  # and not only those that are refused
+
+    def settle(self, draft: Draft, refusal: InputError | None) -> ImportOptions | None:
+        """The options to read it with, or None to store nothing."""
+
+
+Ask = Callable[[UnclearError], Offer | None] | Guide
+
+
+class Unpacker:
+    """Takes the tables out of zips of several files, into a folder that `make_folder` gives."""
+
+    def __init__(self, site: Site, make_folder: Callable[[], Path]) -> None:
+        self.notices: list[str] = []
+        self._site, self._make_folder = site, make_folder
+        self._files = self._bytes = 0
+
+    def tables_in(self, upload: Upload) -> list[Upload]:
+        """Any other file is its own table."""
+        if isinstance(upload.content, Path) and upload.content.is_fifo():
+            with upload.content.open("rb") as pipe:  # after an answer, it is read again
+                upload = replace(upload, content=pipe.read(limits.FILE_BYTES.most + 1))
+        if not ingest.is_zip(upload.content):
+            return [upload]
+        context = context_for(self._site, upload.name, ImportOptions())
+        if not (found := ingest.unpack(upload.content, context, self._make_folder())):
+            return [upload]
+        self._files += len(found.tables)
+        self._bytes += sum(size_of(table) for table in found.tables)
+        together = f"{context.name}, with the zips before it,"
+        limits.FILES.check(self._files, together)
+        limits.FILE_BYTES.check(self._bytes, together)
+        if found.passed_over:
+            names = ", ".join(found.passed_over[:5]) + " and more" * (len(found.passed_over) > 5)
+            self.notices.append(f"In {context.name}, what is no table was passed over: {names}.")
+        return found.tables
 
 
 def import_files(
@@ -39,51 +127,100 @@ def import_files(
     uploads: Sequence[Upload],
     options: ImportOptions,
     once_key: str | None = None,
-    ask: Callable[[UnclearError], Offer | None] | None = None,
+    ask: Ask | None = None,
 ) -> list[ImportResult]:
-    """Each file is an import of its own, but if one is refused, none is stored."""
+    """Each file, also in a zip, is an import of its own. If one is refused, none is stored."""
+    with ExitStack() as folders:
+        unpacker = Unpacker(site, lambda: Path(folders.enter_context(TemporaryDirectory())))
+        tables = [table for upload in uploads for table in unpacker.tables_in(upload)]
+        prepared = [*read_each(site, [(table, options) for table in tables], ask)]
+    results = store_all(site, prepared, once_key, dry_run=options.dry_run)
+    if unpacker.notices:
+        read = results[-1].understanding
+        read = replace(read, notices=(*read.notices, *unpacker.notices))
+        results[-1] = replace(results[-1], understanding=read)
+    return results
+
+
+def read_each(
+    site: Site, files: Sequence[tuple[Upload, ImportOptions]], ask: Ask | None = None
+) -> Iterator[PreparedImport]:
+    """What is said about one file holds for later ones with the same headers."""
     known = StoredKnowledge(site)
-    prepared_imports: list[PreparedImport] = []
-    for done, upload in enumerate(uploads):
-        own = options
-        while len(prepared_imports) == done:
-            site.progress("Reading", done, len(uploads))
-            try:
-                prepared_imports.append(prepare(site, upload, own, once_key, known))
-            except UnclearError as unclear:
-                site.progress("Reading", len(uploads), len(uploads))
-                if not (ask and unclear.offers and (chosen := ask(unclear))):
-                    raise
-                own = own.with_flags(chosen.flags)
-        known.learn(prepared_imports[-1].reading)
-    site.progress("Reading", len(uploads), len(uploads))
+    for done, (upload, options) in enumerate(files):
+        site.progress("Reading", done, len(files))
+        prepared = _settled(Draft(site, upload, options, known), ask)
+        known.learn(prepared.reading)
+        yield prepared
+    site.progress("Reading", len(files), len(files))
+
+
+def _settled(draft: Draft, ask: Ask | None) -> PreparedImport:
+    if isinstance(ask, Guide) and ask.checks_every_file:
+        if not (options := _answer(draft, ask, None)):
+            raise InputError("Nothing was stored.")
+        draft = draft.under(options)
+    while True:
+        try:
+            return draft.prepare()
+        except InputError as refusal:
+            if not (ask and (options := _answer(draft, ask, refusal))):
+                raise
+            draft = draft.under(options)
+
+
+def _answer(draft: Draft, ask: Ask, refusal: InputError | None) -> ImportOptions | None:
+    draft.site.progress("Reading", 1, 1)  # takes the bar out of the way
+    if isinstance(ask, Guide):
+        return ask.settle(draft, refusal)
+    chosen = isinstance(refusal, UnclearError) and refusal.offers and ask(refusal)
+    return draft.options.with_flags(chosen.flags) if chosen else None
+
+
+def store_all(
+    site: Site, prepared: Sequence[PreparedImport], once_key: str | None, *, dry_run: bool
+) -> list[ImportResult]:
+    """In one transaction, so the first import's `once_key` speaks for them all."""
     with site.database.writing() as connection:
-        results = [store(connection, site, prepared) for prepared in prepared_imports]
+        results = [
+            store(connection, site, replace(each, once_key=_own_key(once_key, place)))
+            for place, each in enumerate(prepared)
+        ]
         extent = days_spanned(connection)
-        if options.dry_run:
+        if dry_run:
             connection.rollback()
             results = [replace(result, stored=False) for result in results]
-    if notice := extent and data_ends(extent[1], site.today(), site.settings):
+    if notice := results and extent and data_ends(extent[1], site.today(), site.settings):
         results[-1] = replace(results[-1], notices=(*results[-1].notices, notice))
     return results
+
+
+def _own_key(once_key: str | None, place: int) -> str | None:
+    return f"{once_key} {place}" if once_key and place else once_key
+
+
+def size_of(upload: Upload) -> int:
+    content = upload.content
+    return len(content) if isinstance(content, bytes) else content.stat().st_size
 
 
 def prepare(
     site: Site,
     upload: Upload,
     options: ImportOptions,
-    once_key: str | None = None,
     known: ingest.Known | None = None,
 ) -> PreparedImport:
     context = context_for(site, upload.name, options)
-    reading = ingest.read_facts(upload.content, replace(context, known=known or context.known))
+    with ingest.refusing_faults(context.name):
+        reading = ingest.read_facts(upload.content, replace(context, known=known or context.known))
     feed = context.options.feed or reading.feed or reading.channel or DEFAULT_FEED
-    return PreparedImport(context.name, reading, feed, options.add or context.feed.add, once_key)
+    return PreparedImport(context.name, reading, feed, options.add or context.feed.add)
 
 
 def import_catalogue(site: Site, upload: Upload, options: ImportOptions) -> CatalogueResult:
     context = context_for(site, upload.name, options)
-    rows, result = ingest.read_catalogue_with_columns(upload.content, context)
+    with ingest.refusing_faults(context.name):
+        rows, result = ingest.read_catalogue_with_columns(upload.content, context)
     if options.dry_run:
         return result
     changes = [
@@ -93,11 +230,6 @@ def import_catalogue(site: Site, upload: Upload, options: ImportOptions) -> Cata
     with site.database.writing() as connection:
         catalogue.apply(connection, site, changes)
     return result
-
-
-def preview(site: Site, upload: Upload, options: ImportOptions) -> ingest.Preview:
-    """The top of a file, for a person who has to say how it is to be read."""
-    return ingest.preview(upload.content, context_for(site, upload.name, options))
 
 
 def already_imported(site: Site, once_key: str) -> bool:

@@ -7,7 +7,6 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import chain, count
 from pathlib import Path
 from stat import S_ISREG
 from typing import NamedTuple
@@ -20,13 +19,15 @@ from tracker.errors import InputError, TrackerError
 from tracker.options import ImportOptions, Upload
 from tracker.service.admin.health import UNATTENDED
 from tracker.service.alerts import actions
-from tracker.service.imports import files, writer
+from tracker.service.imports import files, set_aside, writer
+from tracker.service.imports.set_aside import DONE, FAILED
 from tracker.service.site import Site
 from tracker.settings import Settings
 
+__all__ = ["DONE", "FAILED", "Inbox", "options_for", "prepare_folder", "stamp_of"]
+
 log = logging.getLogger(__name__)
 
-DONE, FAILED = "done", "failed"
 SETTLING = timedelta(seconds=2)
 PATIENCE = timedelta(minutes=5)
 
@@ -34,7 +35,6 @@ PATIENCE = timedelta(minutes=5)
 _PASSING_PREFIXES = (".", "~$")
 _PASSING_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".download", "~")
 _CLUTTER = {"thumbs.db", "desktop.ini"}
-_NAME_BYTES = 230  # leaves room in a file name for a number and ".reason.txt"
 
 
 class Stamp(NamedTuple):
@@ -52,7 +52,7 @@ class _File(NamedTuple):
 
     @property
     def is_unchanged(self) -> bool:
-        return _stamp(self.path) == self.stamp
+        return stamp_of(self.path) == self.stamp
 
 
 class _LockedError(TrackerError):
@@ -116,7 +116,7 @@ class Inbox:
             # One that has changed after all is read again once it has settled.
             if file in self._verdicts and file.is_unchanged:
                 try:
-                    self._move(file.path, self._verdicts[file])
+                    set_aside.move(self.site, file.path, self._name(file), self._verdicts[file])
                 except OSError as error:
                     stuck.append(f"Cannot move {self._name(file)} aside: {error.strerror}.")
         if stuck:
@@ -167,38 +167,29 @@ class Inbox:
         if files.already_imported(self.site, once_key):
             return
         before = _checksum(file)
-        upload, options = Upload(name, file.path), _options(name, self.site.settings)
-        [result] = files.import_files(self.site, [upload], options, once_key)
-        record = result.record
+        upload, options = Upload(name, file.path), options_for(name, self.site.settings)
+        results = files.import_files(self.site, [upload], options, once_key)
         if not file.is_unchanged and _still_begins_with(file, before):
             # Its writer had only paused. Half a row would stay, and added totals count twice.
-            writer.take_back(self.site, record.id)
+            for result in reversed(results):
+                writer.take_back(self.site, result.record.id)
             return
-        log.info(
-            "Imported %s as %s: %d rows (import %d)", name, record.kind, record.rows, record.id
-        )
-        for notice in result.understanding.notices:
-            log.info("%s: %s", name, notice)
+        for result in results:
+            made = result.record
+            log.info(
+                "Imported %s as %s: %d rows (import %d)", made.file, made.kind, made.rows, made.id
+            )
+            for notice in result.understanding.notices:
+                log.info("%s: %s", made.file, notice)
 
     def _name(self, file: _File) -> str:
         return printable(file.path.relative_to(self.folder).as_posix())
-
-    def _move(self, path: Path, reason: str) -> None:
-        folder = self.folder / (FAILED if reason else DONE)
-        folder.mkdir(exist_ok=True)
-        name = Path(os.fsencode(path.name)[-_NAME_BYTES:].decode(errors="ignore"))
-        numbered = (folder / f"{name.stem} ({n}){name.suffix}" for n in count(2))
-        target = next(free for free in chain([folder / name], numbered) if not free.exists())
-        if reason:
-            note = target.with_name(f"{target.name}.reason.txt")
-            note.write_text(reason + "\n", encoding="utf-8", errors="replace")
-        path.rename(target)
 
     def _files(self) -> Iterator[_File]:
         for folder, subfolders, names in os.walk(self.folder):
             subfolders[:] = [n for n in subfolders if n not in (DONE, FAILED) and n[0] != "."]
             for name in filter(_is_delivery, names):
-                if stamp := _stamp(Path(folder, name)):
+                if stamp := stamp_of(Path(folder, name)):
                     yield _File(Path(folder, name), stamp)
 
 
@@ -225,7 +216,7 @@ def _is_delivery(name: str) -> bool:
     return not passing and name not in _CLUTTER
 
 
-def _stamp(path: Path) -> Stamp | None:
+def stamp_of(path: Path) -> Stamp | None:
     try:
         status = path.stat()
     except OSError:
@@ -253,7 +244,7 @@ def _still_begins_with(file: _File, checksum: int) -> bool:
         return False
 
 
-def _options(name: str, settings: Settings) -> ImportOptions:
+def options_for(name: str, settings: Settings) -> ImportOptions:
     """A folder named after a kind sets the kind, and one named after a configured feed the feed.
 
     Other folders mean nothing: were each a feed, exports sorted by month would count twice.

@@ -9,10 +9,12 @@ from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError
 from tracker.options import DEFAULT_FEED, NewFact
 from tracker.results import ReviewResult
+from tracker.web.api import importing
 from tracker.web.api.shapes import IdempotencyKey, PostedFacts, Recorded, ReviewRequest, Snooze
 from tracker.web.parameters import Text, TheTracker
 
 router = APIRouter()
+router.include_router(importing.router)
 
 ORIGIN = "API"
 

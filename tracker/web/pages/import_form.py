@@ -1,10 +1,10 @@
 """The choices on the import page, which are the flags of `tracker import` in other words."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, get_args
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
@@ -30,14 +30,20 @@ _LABELS = {
     "encoding": "Encoding",
     "totals": "Each date stands for its whole period",
     "add": "Add to earlier totals",
+    "ignore": "Not used",
+    "leave_out": "Leave out rows",
+    "keep": "Take rows",
     "skip_bad": "Leave out rows that cannot be read",
 }
+_FIELD_WORDS = {"shelf": "bin", "move": "movement", "counts": "stock"}
 _COLUMNS = ("item", "date", "quantity", "name", "location")
 
-# The options that only an offered reading sets, each as option, value and key.
-_ANSWERS = TypeAdapter(
-    list[tuple[Literal["columns", "moves", "locations_after", "locations_in"], Text, Text]]
-)
+# The options without a field of their own. They travel together, each as option, value and key.
+_Answerable = Literal[
+    "columns", "moves", "leave_out", "keep", "ignore", "locations_after", "locations_in"
+]
+_KEYED = ("columns", "moves", "leave_out", "keep")
+_ANSWERS = TypeAdapter(list[tuple[_Answerable, Text, Text]])
 
 Choice = Annotated[Text | None, Blank]
 Day = Annotated[date | None, Blank]
@@ -79,20 +85,37 @@ class Choices(BaseModel):
             flags = [Flag(*parts) for parts in _ANSWERS.validate_json(self.answers or "[]")]
         except ValidationError:
             flags = None
-        if flags is None or any(bool(f.key) != (f.option in ("columns", "moves")) for f in flags):
+        if flags is None or any(bool(f.key) != (f.option in _KEYED) for f in flags):
             raise InputError("That address is damaged. Upload the file again.")
         return flags
 
-    def with_flags(self, flags: Iterable[Flag]) -> Self:
-        values, answers = self.given(), self.answered()
-        for flag in flags:
-            field = f"{flag.key}_column" if flag.option == "columns" else flag.option
-            if field in Choices.model_fields and flag.value != "none":
-                values[field] = flag.value
+    @classmethod
+    def of(cls, options: ImportOptions) -> "Choices":
+        """Raises `InputError` for a header or a value that is too long for an address."""
+        values = {name: value for name, value in vars(options).items() if name in cls.model_fields}
+        answers = []
+        for flag in _answers_in(options):
+            if flag.option == "columns" and flag.key in _COLUMNS and flag.value != "none":
+                values[f"{flag.key}_column"] = flag.value
             else:
-                answers.append(flag)
-        values["answers"] = json.dumps([*map(astuple, answers)]) if answers else None
-        return self.model_validate(values)
+                answers.append(astuple(flag))
+        try:
+            _ANSWERS.validate_python(answers)
+            return Choices(**values, answers=json.dumps(answers) if answers else None)
+        except ValidationError:
+            raise InputError("That header or value is too long to choose here.") from None
+
+
+def _answers_in(options: ImportOptions) -> Iterator[Flag]:
+    for option in get_args(_Answerable):
+        given = getattr(options, option)
+        for key, values in given.items() if option in _KEYED else [("", given or ())]:
+            for value in [values] if isinstance(values, str) else values:
+                yield Flag(option, str(value), key)
+
+
+def said(flags: Iterable[Flag]) -> str:
+    return ", ".join(map(label, flags))
 
 
 def label(flag: Flag) -> str:
@@ -103,9 +126,14 @@ def label(flag: Flag) -> str:
         case Flag("columns", "none", field):
             return f"no {field} column"
         case Flag("columns", str(header), field):
-            return f"“{header}” as the {field.replace('_', ' ')} column"
+            return f"“{header}” as the {_FIELD_WORDS.get(field, field.replace('_', ' '))} column"
         case Flag("moves", str(meaning), word):
             return f"“{word}” as {meaning.replace('_', ' ')}"
+        case Flag("leave_out" | "keep" as option, str(value), header):
+            which = f"“{value}”" if value else "empty"
+            return f"rows {'taken' if option == 'keep' else 'left out'} where “{header}” is {which}"
+        case Flag("ignore", str(header)):
+            return f"“{header}” not used"
         case Flag("sheet", str(sheet)):
             return f"the sheet “{sheet}”"
         case Flag("kind", str(kind)):

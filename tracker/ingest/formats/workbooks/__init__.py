@@ -14,8 +14,8 @@ from tracker.ingest.formats.workbooks import xls, zipped
 from tracker.ingest.formats.workbooks.book import Book, Cells
 from tracker.ingest.reading import Context
 
-_ZIP = b"PK\x03\x04"
-SIGNATURES = (_ZIP, *xls.SIGNATURES)
+ZIP = b"PK\x03\x04"
+SIGNATURES = (ZIP, *xls.SIGNATURES)
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -28,7 +28,7 @@ def read_workbook(file: IO[bytes], context: Context) -> list[Grid]:
     name, told = context.name, context.told
     with _refusing_damage(name):
         content = file.read()
-        is_zip = content.startswith(_ZIP)
+        is_zip = content.startswith(ZIP)
         book = zipped.open_book(content, name) if is_zip else xls.open_book(content, context)
         titles = [_title(book, told.sheet, name)] if told.sheet else book.visible
         limits.SHEETS.check(len(titles), name)

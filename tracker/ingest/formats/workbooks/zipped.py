@@ -5,6 +5,7 @@ import zipfile
 from typing import TYPE_CHECKING
 
 from tracker.core.format import plural
+from tracker.ingest import limits
 from tracker.ingest.formats.workbooks import sizes, xlsx
 from tracker.ingest.formats.workbooks.book import Book, Cells, Merged, check_extent
 
@@ -33,6 +34,7 @@ def open_book(content: bytes, name: str) -> Book:
 def _prepared(content: bytes, name: str) -> tuple[bytes, int]:
     """The workbook as calamine is to get it, and how many of its formulas have no result."""
     archive = zipfile.ZipFile(io.BytesIO(content))
+    limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), name)
     parts = {path: archive.read(path) for path in archive.namelist() if path.endswith(".xml")}
     if "content.xml" in parts:
         sizes.check_ods(parts["content.xml"], name)
