@@ -33,7 +33,7 @@ def imports(
     hidden = () if everything else (count.ORIGIN, actions.ORIGIN)
     past = paging.of_imports(tracker.site, hidden, cursor, PAGE_SIZE)
     remembered = [(layout, said(flags)) for layout, flags in layouts.listing(tracker.site)]
-    waiting = [(file, _without_flags(file.reason)) for file in set_aside.waiting(tracker.site)]
+    waiting = [(file, _cause(file)) for file in set_aside.waiting(tracker.site)]
     return render(
         request,
         "import.html",
@@ -44,10 +44,12 @@ def imports(
     )
 
 
-def _without_flags(reason: str) -> str:
-    """A note in the inbox advises flags, for which the page has buttons."""
-    first, *others = re.split(r"(?<=\.) (?=[A-Z])", printable(reason[:600]))
-    return " ".join([first, *(sentence for sentence in others if " --" not in sentence)])
+def _cause(file: set_aside.Refused) -> str:
+    """The first sentence of its reason. The rest advises flags, for which the page has buttons."""
+    reason = printable(file.reason[:600]).removeprefix(file.name).lstrip(": ")
+    cause = re.split(r"(?<=[.?]) (?=[A-Z])", reason)[0]
+    is_predicate = cause.startswith(("is ", "has ", "does ", "takes ", "could ", "broke "))
+    return f"It {cause}" if is_predicate else cause[:1].upper() + cause[1:]
 
 
 @router.post("/import")
