@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 import openpyxl
 import xlwt
 from odf import opendocument, table, text
+from xlwt.CompoundDoc import XlsDoc
 
 
 def saved(book):
@@ -128,6 +129,6 @@ def old_xls(rows, version=5, encoding="cp1252", declared=None, font=0):
     book += page + record(0x31, struct.pack("<5H4B", 200, 0, 8, 400, 0, 0, 0, font, 0) + b"\1A")
     book += record(0xE0, struct.pack("<HHH", 0, 0, 0xFFF5) + bytes(10))
     listed = record(0x85, struct.pack("<IH", len(book) + 19, 0) + b"\4Data")
-    container = xlwt.CompoundDoc.XlsDoc()
+    container = XlsDoc()
     container.save(buffer := io.BytesIO(), book + listed + record(0x0A) + sheet + body)
     return buffer.getvalue()

@@ -35,10 +35,19 @@ WORKBOOK_CELLS = Limit(60_000_000, "cells in all its sheets", "Save the sheet yo
 WORKBOOK_TEXT = Limit(1_000_000_000, "characters in all its cells", WORKBOOK_CELLS.remedy)
 SHEETS = Limit(1_000, "sheets", WORKBOOK_CELLS.remedy)
 COLUMNS = Limit(5_000, "columns", "Write it with a row per item and date.")
+MISSING_CELLS = Limit(
+    5_000_000, "cells that its rows lack, beyond 20 for each they have", "Check that it is a table."
+)
 CELL_LENGTH = Limit(100_000, "characters in a cell", "Shorten the cell or remove its column.")
 LINE_LENGTH = Limit(2_000_000, "characters in a line", "Check that it is a table.")
 
 YEARS_BACK = 50
+
+
+def check_filling(cells: int, present: int, where: str) -> None:
+    """Short rows are filled up, so a small file under one long row could grow beyond measure."""
+    MISSING_CELLS.check(cells - 21 * present, where)
+
 
 SECONDS, SECONDS_A_MEGABYTE, MOST_SECONDS = 20.0, 5.0, 600.0
 MEMORY, MEMORY_A_BYTE = 2_000_000_000, 200

@@ -17,6 +17,7 @@ from tracker.ingest.formats.grid import TOP_ROWS, Grid, Row, in_batches, is_fill
 
 _SEPARATORS = "\t;|,"  # on a tie the earlier wins: commas also occur in names and numbers
 _BLOCK_CHARACTERS = 4_000_000
+_MOST_READ_AGAIN = 1_000_000  # lines, or stray quotes could have each row read to the end
 _PADDING = "\x00\x1a\ufeff"  # left by fixed-width exports, DOS, and files joined end to end
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH.most))
@@ -78,19 +79,28 @@ def _batches(
         frame = _plain_block(block, separator, width)
         if frame is None:
             rows = _rows(_lines(chain([block], blocks)), line, separator, name)
-            yield from in_batches(rows, width)
+            yield from in_batches(_mostly_filled(rows, width, name), width)
             return
         yield frame.with_row_index("line", offset=line)
         line += frame.height
 
 
+def _mostly_filled(rows: Iterator[Row], width: int, name: str) -> Iterator[Row]:
+    present = 0
+    for count, row in enumerate(rows):
+        present += len(row.cells)
+        if not count % 256:
+            limits.check_filling(count * width, present, name)
+        yield row
+
+
 def _plain_block(block: str, separator: str, width: int) -> pl.DataFrame | None:
     """The block's rows, provided that each line is one row."""
     lines = block.count("\n")
-    if lines * width > 2 * _BLOCK_CHARACTERS:
+    if lines * width > min(2 * _BLOCK_CHARACTERS, 10_000 + 20 * len(block)):
         return None
     if '"' in block and (
-        block.count('"') % 2 or re.search(f'[{re.escape(separator)}\n] +"', block)
+        block.count('"') % 2 or re.search(f'[{re.escape(separator)}\n](?<!  ) ++"', block)
     ):
         return None
     try:
@@ -117,7 +127,7 @@ def _rows(lines: Iterator[str], line: int, separator: str, name: str) -> Iterato
             taken.append(text)
             yield text
 
-    width = 0
+    width = read_again = 0
     reader = csv.reader(remembered(), delimiter=separator, skipinitialspace=True, strict=True)
     while True:
         try:
@@ -129,7 +139,9 @@ def _rows(lines: Iterator[str], line: int, separator: str, name: str) -> Iterato
         except csv.Error:
             cells = _split_despite_quotes(taken[0], separator)
             # Only tab-separated exports go without quoting; elsewhere the row is damaged.
-            if 1 < width != len(cells) or (len(taken) > 1 and separator != "\t"):
+            read_again += len(taken) - 1
+            is_damaged = 1 < width != len(cells) or (len(taken) > 1 and separator != "\t")
+            if is_damaged or read_again > _MOST_READ_AGAIN + 10 * line:
                 raise InputError(
                     f'{name} line {line}: a quotation mark (") opens a cell and does not close '
                     "it. Close it or remove it."

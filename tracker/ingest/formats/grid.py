@@ -10,8 +10,12 @@ from typing import NamedTuple
 
 import polars as pl
 
+from tracker.ingest import limits
+
 TOP_ROWS = 200
+TOP_CELL_LENGTH = 1_000
 BATCH_CELLS = 250_000
+_FEWEST_BATCH_ROWS = 1_000  # each column of each batch has a cost of its own
 # Ends a fraction that its file held as a number, whose point is never a thousands mark.
 # It is invisible, so the cell can be shown as it is.
 EXACT = "\N{WORD JOINER}"
@@ -24,7 +28,11 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`batches` holds every row, those of `top` too, in the columns `line`, "0", "1" and so on."""
+    """`batches` holds every row, those of `top` too, in the columns `line`, "0", "1" and so on.
+
+    `top` and `headers` are for working out what the columns mean. Many patterns are tried on
+    them, so they have only the start of a long cell.
+    """
 
     name: str
     top: list[Row]
@@ -34,6 +42,19 @@ class Grid:
     separator: str = ""
     sheet: str = ""
     notices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        top = [self._shortened(row.cells, row.line) for row in self.top]
+        object.__setattr__(self, "top", [*map(Row, (row.line for row in self.top), top)])
+        if self.headers:
+            object.__setattr__(self, "headers", self._shortened(self.headers, 1))
+
+    def _shortened(self, cells: Sequence[str], line: int) -> Sequence[str]:
+        longest = max(map(len, cells), default=0)
+        if longest <= TOP_CELL_LENGTH:
+            return cells
+        limits.CELL_LENGTH.check(longest, f"{self.name} {self.row_word} {line}")
+        return [cell[:TOP_CELL_LENGTH] for cell in cells]
 
 
 def text_schema(width: int) -> pl.Schema:
@@ -52,7 +73,7 @@ def top_and_batches(rows: Iterable[Row], width: int) -> tuple[list[Row], Iterato
 
 def in_batches(rows: Iterator[Row], width: int) -> Iterator[pl.DataFrame]:
     """Frames of `width` columns. The last takes in any cells that lie further right."""
-    while batch := list(islice(rows, BATCH_CELLS // max(width, 1))):
+    while batch := list(islice(rows, max(BATCH_CELLS // max(width, 1), _FEWEST_BATCH_ROWS))):
         cells = (
             row.cells if len(row.cells) <= width else _folded(row.cells, width) for row in batch
         )

@@ -17,9 +17,12 @@ _BETWEEN = re.compile(r"[\s,]*")
 def read_json(text: str, name: str, notices: tuple[str, ...]) -> Grid:
     array = _array_start(text, name)
     keys: dict[str, None] = {}
+    count = present = 0
     for _, record in _records(text, array, name):
+        count, present = count + 1, present + len(record)
         keys.update(dict.fromkeys(record))
         limits.COLUMNS.check(len(keys), name)
+    limits.check_filling(count * len(keys), present, name)
     rows = (
         Row(line, [as_text(record.get(key)) for key in keys])
         for line, record in _records(text, array, name)
