@@ -26,13 +26,13 @@ class UnclearError(InputError):
     """A file can be read in more than one way. `offers` has the best, the likeliest first."""
 
     def __init__(self, question: str, offers: Sequence[Offer] = ()) -> None:
-        super().__init__(Advice(question, " Use ", either(offers), ".") if offers else question)
+        super().__init__(Advice(question, " ", either(offers)) if offers else question)
         self.question, self.offers = question, tuple(offers)
 
     @property
     def is_about_meaning(self) -> bool:
         """Whether the file is known to hold facts, and only their kind is open."""
-        return any(flag.option == "kind" for flag in self.fixes)
+        return any(offer.flags[0].option in ("kind", "locations_in") for offer in self.offers)
 
 
 class NotFoundError(InputError):

@@ -23,7 +23,7 @@ def test_what_is_open_is_what_was_ordered_less_what_came(read):
 
 
 def test_a_report_of_orders_never_passes_for_sales(read):
-    assert "Use --kind open_orders" in read.refusal(ORDERS)
+    assert read.offers(ORDERS)[0] == "--kind open_orders"
     report = "PO,Vendor,SKU,Date,Quantity,Open Qty\nP1,Mill,F,2026-12-01,50,30\n"
     assert read.facts(report, name="2026-12-10.csv") == ["open_orders F 2026-12-10 30"]
     assert read(report).documents["ordered"].to_list() == [date(2026, 12, 1)]

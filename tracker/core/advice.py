@@ -70,7 +70,11 @@ class Offer:
 
 
 def either(offers: Sequence[Offer]) -> Advice:
-    return Advice(*_between(" or ", [offer.advice for offer in offers]))
+    """A sentence for a few offers, and a line each for more."""
+    advised = [offer.advice for offer in offers]
+    if len(offers) <= 3 and sum(map(len, advised)) <= 160:
+        return Advice("Use ", *_between(" or ", advised), ".")
+    return Advice("Use one of these:\n  ", *_between("\n  ", advised))
 
 
 def _between(word: str, parts: Sequence[str | Flag]) -> Iterator[str | Flag]:

@@ -13,7 +13,8 @@ from tracker.ingest.detect.columns import Columns, by_field, flag
 from tracker.ingest.detect.figures import Figures
 from tracker.ingest.detect.plan import Plan, completed
 from tracker.ingest.detect.presets import expected_headers, recognise
-from tracker.ingest.detect.table import Table, choose_table
+from tracker.ingest.detect.sheets import choose_table
+from tracker.ingest.detect.table import Table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.reading import Context
 from tracker.ingest.records import numbers_of

@@ -11,11 +11,16 @@ from tracker.core.advice import Flag
 from tracker.core.enums import Period
 from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError
+from tracker.ingest.checks import unused
+from tracker.ingest.checks.bins import check_bins
+from tracker.ingest.checks.values import check_values
+from tracker.ingest.checks.wrong_column import other_columns
 from tracker.ingest.detect import answers
 from tracker.ingest.detect.answers import Recalled
 from tracker.ingest.detect.plan import Plan, check_dated, told_columns
 from tracker.ingest.detect.presets import expected_headers
-from tracker.ingest.detect.table import Table, choose_table
+from tracker.ingest.detect.sheets import choose_table
+from tracker.ingest.detect.table import Table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.formats.grid import Grid
 from tracker.ingest.parse import periods
@@ -24,7 +29,7 @@ from tracker.ingest.parse.dates import check_date_options, read_dates
 from tracker.ingest.parse.quantities import decimal_clues, read_quantities
 from tracker.ingest.reading import Context, Reading
 from tracker.ingest.report import summary
-from tracker.ingest.report.remarks import Remarks
+from tracker.ingest.report.remarks import Remarks, WrongColumnError
 from tracker.ingest.rows.counts import last_counts, with_times
 from tracker.ingest.rows.details import item_details
 from tracker.ingest.rows.documents import split_documents
@@ -34,6 +39,7 @@ from tracker.ingest.rows.identity import identify
 from tracker.ingest.rows.moves import book_moves
 from tracker.ingest.rows.subtotals import without_totals
 from tracker.ingest.rows.totals import add_up, without_unused_items
+from tracker.ingest.rows.transfers import book_transfers
 from tracker.ingest.rows.units import in_one_unit
 from tracker.ingest.rows.unpivot import one_feed, unfold
 from tracker.results import ImportReport
@@ -56,7 +62,7 @@ def read_query(
     from tracker.ingest.formats.sql import open_query
 
     with open_query(url, query, since, timeout_seconds, context) as grid:
-        return _read([grid], context)
+        return _read([grid], replace(context, is_query=True))
 
 
 def _read(grids: Sequence[Grid], context: Context) -> Reading:
@@ -64,7 +70,7 @@ def _read(grids: Sequence[Grid], context: Context) -> Reading:
 
     def understand(table: Table) -> Recalled:
         recalled = answers.plan_with_answers(table, context)
-        check_dated(table, recalled.plan)
+        check_dated(table, recalled.plan, context.today)
         return recalled
 
     def was_chosen(table: Table, recalled: Recalled) -> bool:
@@ -73,19 +79,20 @@ def _read(grids: Sequence[Grid], context: Context) -> Reading:
     expected = expected_headers([*told_columns(context).values()])
     table, recalled = choose_table(grids, expected, understand, context.name, was_chosen)
     remarks = summary.first_remarks(table, recalled, grids, context)
-    reading = _read_rows(table, recalled, context, remarks)
-    # Where an export follows its account's locale, one file that shows it speaks for the next.
-    export, order = recalled.plan.export, reading.understanding.date_order
-    shows_order = export and export.day_first is None and order in ("day first", "month first")
-    shown = (Flag("day_first", order == "day first"),) if shows_order else ()
-    return replace(reading, answers=answers.to_remember(table, recalled, context, shown))
+    try:
+        return _read_rows(table, recalled, context, remarks)
+    except WrongColumnError as fault:
+        raise other_columns(fault, table, recalled.plan) from None
 
 
 def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Remarks) -> Reading:
     plan = recalled.plan
     # One name throughout, so that each step frees the text that it has read.
-    amounts, rules, rows_read = sort_rows(table, plan, context, remarks)
+    suspects = unused.suspects(table, plan, context)
+    amounts, rules = sort_rows(table, plan, context, remarks, suspects)
     amounts = without_totals(amounts, table, plan, remarks)
+    shown = check_values(amounts, table, plan, remarks)
+    cells = amounts[["line", *map(str, suspects)]]
     amounts = unfold(table, amounts, rules, plan, context, remarks)
     amounts, feed = one_feed(amounts, context, remarks)
     amounts, written, date_order = read_dates(
@@ -100,6 +107,9 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     amounts = book_moves(amounts, plan, remarks)
     amounts, items = identify(amounts, plan.settings.location, remarks, context.known)
     amounts, units = in_one_unit(amounts, items, context.known, remarks)
+    check_bins(items, table, plan)
+    amounts = book_transfers(amounts, items, plan, remarks)
+    unused.check_unused(cells, amounts, items, table, plan, remarks)
     amounts = last_counts(amounts, plan, remarks)
     details = item_details(amounts, items.height, clues, remarks)
     described = items.hstack([*details, *([] if units is None else [units.alias("unit")])])
@@ -132,7 +142,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     understanding = ImportReport(
         layout=summary.layout_name(table, plan),
         kinds=tuple(kind for kind in Kind if kind in kinds),
-        rows_read=rows_read,
+        rows_read=remarks.rows_read,
         columns=summary.columns_taken(table, plan),
         date_order=date_order,
         decimal_mark=decimal_mark,
@@ -154,7 +164,16 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
         details=described.drop(items.columns),
         is_product_list=bool(plan.export),
         expiries=expiries,
+        answers=answers.to_remember(
+            table, recalled, context, [*shown, *_shown_order(plan, date_order)]
+        ),
     )
+
+
+def _shown_order(plan: Plan, order: str) -> list[Flag]:
+    """Where an export follows its account's locale, one file that shows it speaks for the next."""
+    shows = plan.export and plan.export.day_first is None and order in ("day first", "month first")
+    return [Flag("day_first", order == "day first")] if shows else []
 
 
 def _usual_order(recalled: Recalled) -> bool | None:

@@ -7,7 +7,8 @@ from pathlib import Path
 from tracker.errors import InputError
 from tracker.ingest.detect.answers import plan_with_answers
 from tracker.ingest.detect.presets import expected_headers
-from tracker.ingest.detect.table import Table, choose_table
+from tracker.ingest.detect.sheets import by_figures, choose_table
+from tracker.ingest.detect.table import Table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.formats.grid import EXACT
 from tracker.ingest.reading import Context
@@ -43,7 +44,7 @@ def preview(source: Path | bytes, context: Context) -> Preview:
         except InputError:
             if not filled:
                 raise
-            table, columns, given = Table(filled[0], expected), {}, ()
+            table, columns, given = by_figures([Table(g, expected) for g in filled])[0], {}, ()
     rows = [row.cells for row in table.sample[:_ROWS]]
     return Preview(
         headers=tuple(map(table.label, table.columns)),

@@ -46,6 +46,7 @@ class Context:
     week_start: int = 0  # Monday is 0
     folder: Path = Path()  # where a relative path to an SQLite source starts
     known: Known = field(default_factory=Known)
+    is_query: bool = False  # so somebody has picked its columns
 
     @cached_property
     def told(self) -> FeedSettings:

@@ -10,7 +10,8 @@ from tracker.core.limits import LONGEST_CODE
 from tracker.ingest.detect import vocabulary
 from tracker.ingest.detect.columns import Columns, by_field
 from tracker.ingest.detect.presets import expected_headers
-from tracker.ingest.detect.table import Table, choose_table, refuse_overflow
+from tracker.ingest.detect.sheets import choose_table
+from tracker.ingest.detect.table import Table, refuse_overflow
 from tracker.ingest.formats import open_grids
 from tracker.ingest.parse.numbers import Clues, read_numbers
 from tracker.ingest.reading import Context

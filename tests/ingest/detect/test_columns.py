@@ -141,7 +141,9 @@ def test_each_row_of_a_till_log_is_one_unit(read):
 
 def test_columns_without_a_header_go_by_number(read):
     content = "A,Leeds,2026-07-14,3,9.5\nB,York,2026-07-15,4,2.5\n"
-    assert "--column item=1 or --column item=2" in read.refusal(content)
+    offers = read.offers(content)
+    assert offers[0] == "--column item=1 --column quantity=4 --kind sales"
+    assert "--column item=2" in offers
     assert "--column quantity=4" in read.refusal(content, columns={"item": "1"})
     columns = {"item": "1", "location": "2", "quantity": "4"}
     assert read.facts(content, columns=columns)[0] == "sales A@Leeds 2026-07-14 3"
@@ -196,4 +198,4 @@ def test_a_preview_shows_a_file_that_cannot_be_imported(read):
 
 def test_what_was_ordered_may_be_sales_or_orders(read):
     offers = read.offers("item,date,ordered\nA,2026-07-14,3")
-    assert offers[:2] == ["--column quantity=ordered", "--kind orders"]
+    assert offers[:2] == [f"--column quantity=ordered --kind {k}" for k in ("sales", "orders")]

@@ -15,7 +15,8 @@ def test_a_stock_list_is_known_by_its_name(read, name):
 
 
 def test_a_list_that_nothing_speaks_for_is_asked_about(read):
-    assert read.offers(LIST, day=DAY) == ["--kind counts", "--kind sales", "--kind receipts"]
+    assert read.offers(LIST, day=DAY)[:3] == ["--kind counts", "--kind sales", "--kind receipts"]
+    assert {f"--kind {kind}" for kind in Kind} <= {*read.offers(LIST, day=DAY)}
     assert read(LIST, day=DAY, kind=Kind.SALES).understanding.kinds == (Kind.SALES,)
 
 

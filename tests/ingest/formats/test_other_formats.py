@@ -46,7 +46,7 @@ def test_the_only_sheet_with_facts_is_taken(read):
 
 def test_two_sheets_with_facts_need_a_choice(read):
     content = saved(workbook(June=ROWS[:4], July=ROWS))
-    assert "--sheet June or --sheet July" in read.refusal(content)
+    assert read.offers(content) == ["--sheet June", "--sheet July"]
     assert read.facts(content, sheet="july") == read.facts(content, sheet="2") == FACTS
     assert "one of: June, July" in read.refusal(content, sheet="May")
 

@@ -93,7 +93,7 @@ def test_todays_stock_on_each_sale_is_no_count_of_that_day(read):
 @pytest.mark.parametrize(
     ("content", "offer"),
     [
-        (log("GR,10", "GI,3", header="Op,Qty"), "--move GR=sales"),
+        (log("GR,10", "GI,3", header="Op,Qty"), "--move GR=receipts --move GI=sales"),
         (log("Delivery,9", "Sale,3", "Delivery,9"), "--move Delivery=sales"),
         (log("Mill,Shop,9", "Shop,Jo,3", header="From,To,Qty"), "--column move=To"),
     ],

@@ -18,6 +18,7 @@ from tracker.options import ImportOptions
 
 _SHAPE = ("kind", "columns", "locations_after", "locations_in")
 _OF_ROWS = ("moves", "ignore", "leave_out", "keep")  # these hold whatever the shape
+_ROLES = ("location", "shelf", "bin", "move", "date", "year", "month", "expiry")
 _DATE_PARTS = re.compile(rf"\d+|{MONTH_NAME}")
 
 
@@ -55,7 +56,9 @@ def plan_with_answers(table: Table, context: Context) -> Recalled:
             and (answers.signature != _signature(table) or _corrects(shape, table, plan))
         )
     )
-    for used in (shape + of_rows if is_needed else of_rows, of_rows):
+    # Told the kind today, a file still needs its earlier answers on sizes, places and bins.
+    roles = tuple(flag for flag in shape if _is_role(flag) and flag.key not in context.feed.columns)
+    for used in dict.fromkeys([*[shape + of_rows] * bool(is_needed), roles + of_rows, of_rows]):
         answered = replace(context, options=context.options.with_flags(used))
         if used and (recalled := _attempt(table, answered)):
             return Recalled(recalled, answers, used)
@@ -63,7 +66,7 @@ def plan_with_answers(table: Table, context: Context) -> Recalled:
 
 
 def to_remember(
-    table: Table, recalled: Recalled, context: Context, shown: tuple[Flag, ...]
+    table: Table, recalled: Recalled, context: Context, shown: Sequence[Flag]
 ) -> Answers | None:
     """The answers for these headers from now on, if they are new. `shown` are the file's own."""
     if not table.has_header:
@@ -160,6 +163,12 @@ def _attempt(table: Table, context: Context) -> Plan | None:
         return None
 
 
+def _is_role(flag: Flag) -> bool:
+    """Whether it answers a question about rows that collide or dates that do not fit."""
+    is_joined = flag.key == "item" and "+" in str(flag.value)
+    return flag.option == "columns" and (is_joined or flag.key in _ROLES)
+
+
 def _has_rivals(plan: Plan, shape: tuple[Flag, ...]) -> bool:
     return bool(plan.rivals) and any(flag.option == "columns" for flag in shape)
 
@@ -167,7 +176,9 @@ def _has_rivals(plan: Plan, shape: tuple[Flag, ...]) -> bool:
 def _corrects(shape: tuple[Flag, ...], table: Table, unaided: Plan) -> bool:
     """Whether the options name columns, or another kind than one that was merely assumed."""
     if is_plain(table):
-        return False
+        return any(
+            flag.key in ("shelf", "bin", "location") and flag.value != "none" for flag in shape
+        )
     verdict = unaided.figures.verdict
     assumed = verdict.kind if verdict and not verdict.reason else None
     return any(flag.option != "kind" or (assumed and flag.value != assumed) for flag in shape)

@@ -39,7 +39,10 @@ def check_balance(columns: Columns) -> Running | None:
     steps = _steps(columns, lambda cells: sum(abs(_at(cells, c)) for c in signs), _ORDERS[0])
     never_moves = len(steps) >= 3 and not any(step.change for step in steps)
     only_sells = booked.keys() <= {"quantity", "sales"}
-    if (never_moves and only_sells) or _is_money(columns):
+    # In a log of all that moved, a "Remaining" that never follows is of something else.
+    is_log = "move" in columns.of and len(steps) >= 2 and not any(map(_fits, steps))
+    is_vague = columns.rank("counts", columns.of["counts"]) == vocabulary.BALANCE_RANK
+    if (never_moves and only_sells) or (is_log and is_vague) or _is_money(columns):
         columns.drop("counts")
     return None
 
@@ -50,18 +53,22 @@ def _is_money(columns: Columns) -> bool:
     if columns.rank("counts", balance) != vocabulary.BALANCE_RANK or len(header.split()) > 1:
         return False
     has_money = any(vocabulary.is_money(table.headers[column]) for column in columns.free())
-    return columns.holds_cents(balance) or (has_money and "quantity" in columns.of)
+    return columns.table.holds_cents(balance) or (has_money and "quantity" in columns.of)
 
 
 def _at(cells: Sequence[str], column: int) -> float:
     return rough_number(cells[column]) or 0
 
 
+def _fits(step: Step) -> bool:
+    return math.isclose(abs(step.change), abs(step.figure), abs_tol=1e-6)
+
+
 def _running(columns: Columns, figure: Callable[[Sequence[str]], float]) -> Running | None:
     found = []
     for order in _ORDERS:
         steps = _steps(columns, figure, order)
-        fitting = [s for s in steps if math.isclose(abs(s.change), abs(s.figure), abs_tol=1e-6)]
+        fitting = [*filter(_fits, steps)]
         if fitting and len(fitting) >= 0.7 * len(steps):
             found.append(Running(order, fitting))
     return max(found, key=lambda running: len(running.steps), default=None)

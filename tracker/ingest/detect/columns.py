@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from tracker.core.advice import Advice, Flag, Offer
+from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError, UnclearError
 from tracker.ingest.detect import vocabulary
 from tracker.ingest.detect.table import Table
-from tracker.ingest.parse.date_forms import TIME, looks_like_date, looks_like_time, parse_date
+from tracker.ingest.parse.date_forms import days_of, looks_like_date
 from tracker.ingest.parse.numbers import looks_like_number
 from tracker.settings.feeds import field_named
 
@@ -55,6 +56,10 @@ class Columns:
             elif (column := self.table.find(header)) is not None and column not in self.ignored:
                 self.of[field] = column
 
+        # Named as "quantity" and then as "sales", a column would count twice.
+        if any(self.of.get("quantity", -1) == self.of.get(field) for field in (*Kind, "waste")):
+            del self.of["quantity"]
+
     def ignore(self, headers: Iterable[str]) -> None:
         """A header that the table lacks is not used anyway. A field that names one wins."""
         found = {column for header in headers if (column := self.table.find(header)) is not None}
@@ -90,12 +95,8 @@ class Columns:
         return rank not in (vocabulary.LABEL_RANK, vocabulary.LABEL_RANK + 1)
 
     def dates_descend(self) -> bool:
-        texts = [re.sub(TIME, "", cell) for cell in self.table.cells(self.of["date"])]
-        for day_first in (True, False):
-            days = [written.first_day for text in texts if (written := parse_date(text, day_first))]
-            if len({*days}) > 1 and all(a >= b for a, b in pairwise(days)):
-                return True
-        return False
+        days = [*filter(None, days_of(self.table.cells(self.of["date"])))]
+        return len({*days}) > 1 and all(a >= b for a, b in pairwise(days))
 
     def rank(self, field: str, column: int) -> int | None:
         return vocabulary.meanings(self.table.headers[column]).get(field)
@@ -111,7 +112,8 @@ class Columns:
             for column in self.free()
             if (rank := self.rank(like or field, column)) is not None and fits(column)
         }
-        if best := [column for column, rank in ranks.items() if rank == min(ranks.values())]:
+        surest = min(ranks.values(), default=None)
+        if best := [column for column, rank in ranks.items() if rank == surest]:
             self.of[field], *self.rivals[field] = best
 
     def drop(self, field: str) -> None:
@@ -139,55 +141,34 @@ class Columns:
             # A product's name does not tell its variants apart, as a code does.
             if is_label and "variant" in self.of and "item" not in self.named:
                 self.of["name"] = self.of.pop("item")
+        if {"item", "name"} <= self.of.keys() and "name" not in self.named and self._names_differ():
+            self.drop("name")
 
-    def guess_date(self) -> None:
-        table = self.table
-        self.guess("since", lambda column: self.rank("since", column) == 0)
-        self.guess("date", lambda column: table.holds(column, looks_like_date))
-        self.guess("date", lambda column: self.rank("date", column) == 0)
-        dated = [
-            column
-            for column in self.free()
-            if table.holds(column, looks_like_date)
-            and not vocabulary.names_another_figure(table.headers[column])
-            and not looks_like_date(table.headers[column])
-        ]
-        if dated and self.is_open("date"):
-            self.of["date"], *self.rivals["date"] = dated
-        self.guess("date", lambda column: not table.holds(column, looks_like_time))
-        self.guess("since", lambda column: table.holds(column, looks_like_date))
+    def _names_differ(self) -> bool:
+        """Whether most items have several names, which they share. Those name something else."""
+        cells = (self.table.column(self.of[field]) for field in ("item", "name"))
+        pairs = {pair for pair in zip(*cells, strict=True) if all(pair)}
+        return bool(pairs) and all(
+            len(pairs) > 1.5 * len({*side}) for side in zip(*pairs, strict=True)
+        )
 
     def is_doubtful(self, field: str) -> bool:
         """Whether the field's column was taken for its cells, or for one word of its header."""
         guessed = field in self.of and field not in self.named
         return guessed and self.rank(field, self.of[field]) in (None, vocabulary.LAST_RANK)
 
-    def holds_numbers(self, column: int) -> bool:
-        return self.table.holds(column, lambda c: looks_like_number(c) and not looks_like_date(c))
-
-    def holds_cents(self, column: int) -> bool:
-        return self.table.holds(column, lambda cell: bool(re.search(r"[.,]\d\d\W?$", cell)))
+    def has_item(self) -> bool:
+        return "item" in self.of or "name" in self.of
 
     def free_texts(self) -> list[int]:
-        """The free columns that hold neither numbers, dates nor times."""
-        forms = (looks_like_number, looks_like_date, looks_like_time)
-        return [
-            column
-            for column in self.free()
-            if self.table.holds(column, lambda cell: not any(form(cell) for form in forms))
-        ]
+        return [*filter(self.table.holds_text, self.free())]
 
     def free_figures(self) -> list[int]:
         """The free columns that could be quantities, for all their headers and cells say."""
-
-        def is_figure(cell: str) -> bool:
-            numeric = looks_like_number(cell) or re.fullmatch(r"\d[\d.,]* ?[a-z]{1,6}", cell)
-            return bool(numeric) and not looks_like_date(cell)
-
         return [
             column
             for column in self.free()
-            if self.table.holds(column, is_figure)
+            if self.table.holds(column, _is_figure)
             and not vocabulary.is_no_quantity(self.table.headers[column])
             and "%" not in self.table.headers[column]
         ]
@@ -196,10 +177,15 @@ class Columns:
         """The refusal for a field that has no column, offering those that could be it."""
         table = self.table
         question = f"{table.name}: cannot tell which column holds the {field}. {table.listing()}"
-        offers = [Offer((flag(field, table.label(column)),)) for column in candidates[:3]]
+        offers = [Offer((flag(field, table.label(column)),)) for column in candidates[:6]]
         if not offers:
             question = Advice(question, " Name it with ", flag(field), ".")
         return UnclearError(question, [*offers, *otherwise])
+
+
+def _is_figure(cell: str) -> bool:
+    numeric = looks_like_number(cell) or re.fullmatch(r"\d[\d.,]* ?[a-z]{1,6}", cell)
+    return bool(numeric) and not looks_like_date(cell)
 
 
 def flag(field: str, label: str | None = None) -> Flag:

@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
-from tracker.core.advice import Flag, Offer
 from tracker.core.fact_kinds import Kind
 from tracker.errors import UnclearError
 from tracker.ingest.detect import vocabulary
-from tracker.ingest.detect.columns import Columns, flag
+from tracker.ingest.detect.columns import Columns
+from tracker.ingest.detect.offers import kind_offers
 from tracker.ingest.detect.table import Table
 from tracker.ingest.report.remarks import quoted
 
@@ -35,6 +35,12 @@ _IN_NAMES = {
     r"|existencias?|(lager|waren)?bestande?|(lager|bestands)liste|inventur|inventaire|voorraad"
     r"|giacenz[ae]|scorte|beholdning",
 }
+# As the whole name of a sheet, these are clear enough too.
+_IN_SHEET_NAMES = {
+    **dict.fromkeys(("receipt", "receipts", "in", "eingang", "zugang", "carico"), "receipts"),
+    **dict.fromkeys(("out", "ausgang", "abgang", "scarico"), "sales"),
+    "issue": "usage",
+}
 # In the headers of the other columns.
 _IN_HEADERS = {
     "sales": r"(net|gross|total) (sales|revenue)|^sales$|revenue|discounts?|payment|cashier|till"
@@ -47,16 +53,6 @@ _IN_HEADERS = {
     "receipts": r"supplier|vendor|lieferant|fournisseur|proveedor|fornecedor|fornitore|leverancier"
     r"|received (by|on|date)|date received",
 }
-_MEANINGS = {
-    "sales": "what was sold",
-    "counts": "stock on hand",
-    "receipts": "what came in",
-    "usage": "what was used",
-    "orders": "what was ordered",
-    "adjustments": "changes in stock",
-    "waste": "what was thrown away",
-    "returns": "what came back",
-}
 _NEVER_ASSUMED = {"orders", "adjustments", "waste", "returns"}
 _PLAIN = {"item", "sku", "product", "name", "location", "store", "date", "quantity", "qty", "unit"}
 _COUNTED = r"\b(counts?|stock ?take|on hand|levels?|closing|inventur)\b"
@@ -65,7 +61,7 @@ _CLEAR_LEAD = 1.5
 
 class Clue(NamedTuple):
     meaning: str
-    weight: float
+    weight: float  # below zero, it keeps the meaning from being assumed
     origin: str = ""  # as a notice names it; empty for what is merely usual
 
 
@@ -90,36 +86,53 @@ def meanings_in(text: str) -> list[str]:
 
 def weigh(columns: Columns, figure: int, file_name: str, *known: Clue) -> Verdict:
     """The kind of a column, if the clues agree well enough. `known` are those of the caller."""
-    table = columns.table
-    clues = [*_from_names(table, file_name), *_from_headers(columns), *known]
+    table, clues = columns.table, _clues(columns, file_name, known)
+    weights = _weights(clues)
+    (best, most), (_, rival) = [*weights.most_common(2), ("", 0), ("", 0)][:2]
+    is_clear = most - rival >= 10 * _CLEAR_LEAD or (
+        known and known[0].meaning == best and not rival and not known[0].origin
+    )
+    if (
+        is_clear
+        and best not in _NEVER_ASSUMED
+        and all(clue.weight >= 0 for clue in clues if clue.meaning == best)
+    ):
+        origins = [clue.origin for clue in clues if clue.meaning == best and clue.origin]
+        return Verdict(Kind(best), " and ".join(dict.fromkeys(origins)))
+    label = table.label(figure)
+    raise UnclearError(
+        f"{table.name}: cannot tell what the figures under {quoted(label)} are.",
+        kind_offers(label, likeliest(columns, file_name, *known)),
+    )
+
+
+def likeliest(columns: Columns, file_name: str, *known: Clue) -> list[str]:
+    """The meanings that anything speaks for, in order."""
+    clues = _clues(columns, file_name, known)
+    doubted = {clue.meaning for clue in clues if clue.weight < 0}
+    ranked = [meaning for meaning, _ in _weights(clues).most_common() if meaning not in doubted]
+    said = {field for header in columns.table.headers for field in vocabulary.meanings(header)}
+    if "orders" in said or {"order_number", "supplier"} <= said:
+        ranked.insert(1, "orders")
+    return ranked
+
+
+def _clues(columns: Columns, file_name: str, known: Sequence[Clue]) -> list[Clue]:
+    clues = [*_from_names(columns.table, file_name), *_from_headers(columns), *known]
     if (
         "date" in columns.of
         and columns.lists_each_item_once()
         and any(clue.meaning == "counts" for clue in clues)
     ):
         clues.append(Clue("counts", 0.5))
+    return clues
+
+
+def _weights(clues: Sequence[Clue]) -> Counter[str]:
     weights = Counter[str]()
     for clue in clues:
-        weights[clue.meaning] += round(10 * clue.weight)
-    (best, most), (_, rival) = [*weights.most_common(2), ("", 0), ("", 0)][:2]
-    is_clear = most - rival >= 10 * _CLEAR_LEAD or (
-        known and known[0].meaning == best and not rival and not known[0].origin
-    )
-    if is_clear and best not in _NEVER_ASSUMED:
-        origins = [clue.origin for clue in clues if clue.meaning == best and clue.origin]
-        return Verdict(Kind(best), " and ".join(dict.fromkeys(origins)))
-    likeliest = [*dict.fromkeys([*dict(weights.most_common()), "counts", "sales", "receipts"])]
-    label = table.label(figure)
-    raise UnclearError(
-        f"{table.name}: cannot tell what the figures under {quoted(label)} are.",
-        [Offer(_flags(meaning, label), _MEANINGS[meaning]) for meaning in likeliest[:4]],
-    )
-
-
-def _flags(meaning: str, label: str) -> tuple[Flag]:
-    if meaning == "waste":
-        return (flag("waste", label),)
-    return (flag("sales", f"-{label}") if meaning == "returns" else Flag("kind", meaning),)
+        weights[clue.meaning] += round(10 * max(clue.weight, 0))
+    return weights
 
 
 def _from_names(table: Table, file_name: str) -> Iterator[Clue]:
@@ -127,7 +140,11 @@ def _from_names(table: Table, file_name: str) -> Iterator[Clue]:
         ("its title", " | ".join(table.captions), 3),
         ("its sheet's name", table.grid.sheet, 3),
     ]
-    if not is_plain(table):
+    # A sheet called "Issue" says more than the workbook's name, which is that of all its sheets.
+    sheet = _IN_SHEET_NAMES.get(vocabulary.words(table.grid.sheet))
+    if sheet and not is_plain(table) and not _telling_headers(table, "sales"):
+        yield Clue(sheet, 2, "its sheet's name")
+    elif not is_plain(table):
         texts.append(("its name", PurePath(file_name).stem, 2))
     for origin, text, weight in texts:
         # "Stock report" may head sales too, which is what plain headers mean.
@@ -141,14 +158,17 @@ def _from_headers(columns: Columns) -> Iterator[Clue]:
     is_dated = "date" in columns.of and not columns.is_doubtful("date")
     # Sales exports name suppliers and shelves too, and so do stock lists.
     weights = {"sales": 2, "counts": 1 if is_dated else 2, "receipts": 1 if is_dated else 0}
-    headers = [table.headers[column] for column in table.columns]
-    for meaning, pattern in _IN_HEADERS.items():
-        telling = [h for h in headers if re.search(rf"\b({pattern})\b", vocabulary.words(h))]
-        if telling and weights[meaning]:
+    for meaning in _IN_HEADERS:
+        if (telling := _telling_headers(table, meaning)) and weights[meaning]:
             yield Clue(meaning, weights[meaning], f"its column {quoted(telling[0])}")
     if not is_dated and {"value", "valortotal", "totalvalue"} & {*table.spellings}:
         yield Clue("counts", 0.5, "its column of values")
-    for header in headers:
+    for header in table.headers:
         meant = vocabulary.meanings(header)
         if "note" in meant or meant.get("order_number") == 0:
             yield Clue("receipts", 1, f"its column {quoted(header)}")
+
+
+def _telling_headers(table: Table, meaning: str) -> list[str]:
+    pattern = re.compile(rf"\b({_IN_HEADERS[meaning]})\b")
+    return [header for header in table.headers if pattern.search(vocabulary.words(header))]

@@ -7,11 +7,11 @@ from tracker.core.advice import Flag, Offer
 from tracker.core.fact_kinds import Kind
 from tracker.core.moves import Move
 from tracker.errors import InputError, UnclearError
-from tracker.ingest.detect import moves, outlets, vocabulary, wide
+from tracker.ingest.detect import content, moves, offers, outlets, vocabulary, wide
 from tracker.ingest.detect.balances import Order, Running, check_balance
 from tracker.ingest.detect.columns import Columns, flag
-from tracker.ingest.detect.evidence import Clue, Verdict, is_plain, meanings_in, weigh
-from tracker.ingest.detect.item_column import has_item, settle_item
+from tracker.ingest.detect.evidence import Clue, Verdict, is_plain, likeliest, meanings_in, weigh
+from tracker.ingest.detect.item_column import is_sure_item, settle_item
 from tracker.ingest.detect.quantity_columns import (
     QUANTITY_FIELDS,
     Measure,
@@ -19,7 +19,7 @@ from tracker.ingest.detect.quantity_columns import (
     has_measure,
     kinds_taken,
 )
-from tracker.ingest.detect.till_log import unnamed_quantity
+from tracker.ingest.detect.till_log import lacks_quantity, other_readings, unnamed_quantity
 from tracker.ingest.parse.numbers import rough_number
 from tracker.ingest.report.remarks import quoted
 from tracker.settings.feeds import DETAILS, FeedSettings
@@ -67,6 +67,8 @@ class FigureFinder:
                 [] if vocabulary.meanings(corner).keys() & {"item", "date"} else meanings_in(corner)
             )
             clues = [Clue("sales", 0.5), *(Clue(each, 3, "its first header") for each in says)]
+            if wide.has_row_sums(columns, measures):
+                clues.append(Clue("counts", -1))  # nobody adds up the stock of different days
             verdict = weigh(columns, first, self.file_name, *clues)
         kind = told or (verdict and verdict.kind)
         return Figures([replace(m, kind=kind or m.kind) for m in measures], verdict)
@@ -80,7 +82,7 @@ class FigureFinder:
             per_date = wide.spread_measures(columns, "date", wide.date_columns(columns))
             dated = wide.dated_figures(columns, self.month)
             return dated if len(dated) > 1 or not per_date else per_date
-        if not has_item(columns) and not has_measure(columns) and table.has_header:
+        if not columns.has_item() and not has_measure(columns) and table.has_header:
             return wide.spread_measures(columns, "item", wide.item_columns(columns))
         return []
 
@@ -116,6 +118,12 @@ class FigureFinder:
             moves.guess_move(columns, columns.of["adjustments"])
             if "move" in columns.of and Move.SALES not in moves.sampled_moves(columns):
                 columns.drop("move")
+        if "move" in columns.of and "quantity" in columns.of:
+            # The word says what each row is, so a "Correction" beside it is only a mark.
+            for field in {"adjustments", "waste"} - columns.named:
+                columns.drop(field)
+        if not (columns.has_item() or settings.item_lists):
+            self._ask_for_all_at_once()
         settle_item(columns, columns.free_texts())
         if settings.item_lists and not has_measure(columns):
             return Figures([Measure("quantity", None, settings.kind or Kind.SALES)])
@@ -138,6 +146,24 @@ class FigureFinder:
         is_log = "move" in columns.of or self.is_known
         return Figures(measures, verdict, running.order if running else _order(columns, is_log))
 
+    def _ask_for_all_at_once(self) -> None:
+        """In a table whose language is not known, one answer can name the item and the figures."""
+        columns = self.columns
+        if "quantity" in columns.named and "quantity" in columns.of and "move" not in columns.of:
+            is_known = vocabulary.meanings(columns.header("quantity"))
+            is_asked = not (is_known or is_sure_item(columns))
+        else:
+            is_asked = not has_measure(columns) and lacks_quantity(columns)
+            is_asked = is_asked and (columns.table.has_header or not is_sure_item(columns))
+        if is_asked:
+            raise self._unknown_figures()
+
+    def _unknown_figures(self) -> UnclearError:
+        columns, told = self.columns, self.settings.kind
+        ranked = likeliest(columns, self.file_name, *self._usual())
+        otherwise = [] if "quantity" in columns.of else other_readings(columns)
+        return offers.unknown_figures(columns, told, ranked, *otherwise)
+
     def _unnamed(self) -> Figures:
         columns, told = self.columns, self.settings.kind
         if self.is_known and told is Kind.COUNTS and "quantity" not in columns.of:
@@ -145,7 +171,8 @@ class FigureFinder:
                 f"{columns.table.name} lists products without their stock. "
                 "`tracker items import` takes their names and costs."
             )
-        measure = unnamed_quantity(columns, told)
+        if not (measure := unnamed_quantity(columns, told)):
+            raise self._unknown_figures()
         if told or self.is_known or (measure.column is None and "quantity" in columns.named):
             return Figures([measure])
         figure = columns.of.get("item", 0) if measure.column is None else measure.column
@@ -153,7 +180,7 @@ class FigureFinder:
             moves.guess_move(columns, figure)
         verdict = weigh(columns, figure, self.file_name, *self._usual())
         if measure.column is None and verdict.kind is Kind.COUNTS:
-            raise columns.missing("quantity", columns.free_figures())
+            raise self._unknown_figures()
         return Figures([replace(measure, kind=verdict.kind)], verdict)
 
     def _usual(self) -> list[Clue]:
@@ -212,13 +239,16 @@ class FigureFinder:
         elif follows == {True}:
             return [Clue("receipts", 1, "its rising balance")]
         elif len(follows) == 2:
-            raise columns.missing("move", columns.free_texts())
+            raise columns.missing("move", content.as_moves(table, columns.free()))
         elif 2 * falls >= len(numbers) > 2 and not follows:
             both = (flag("sales", f"-{label}"), flag("receipts", label))
             raise UnclearError(
                 f"{table.name}: most figures under {quoted(label)} are negative.",
                 [
                     Offer(both, "stock that went out and came in"),
+                    *offers.column_offers(
+                        table, "move", content.as_moves(table, columns.free())[:2]
+                    ),
                     Offer((Flag("kind", "adjustments"),), "changes in stock"),
                     Offer((Flag("kind", "sales"),), "sales and returns"),
                 ],

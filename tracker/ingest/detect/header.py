@@ -18,7 +18,7 @@ def find_start(top: Sequence[Row], expected: Collection[str]) -> tuple[int, bool
     """
     scores: list[int] = []
     for place in range(min(len(top), _SEARCHED_ROWS)):
-        scores.append(_score(top[place : place + 2], expected))
+        scores.append(_score(top, place, expected))
         # Once facts have begun, a better header further down starts another table.
         proof = top[place + 1 : place + (2 if scores[-1] >= 3 else 4)]
         if max(scores) >= 2 and _facts_in_a_row(proof):
@@ -33,13 +33,22 @@ def find_start(top: Sequence[Row], expected: Collection[str]) -> tuple[int, bool
     return place, False
 
 
-def _score(rows: Sequence[Row], expected: Collection[str]) -> int:
-    """How much the first row looks like a header, given the one below it."""
-    cells = [cell for cell in rows[0].cells if 0 < len(cell) < 100]
-    numbers = sum(map(looks_like_number, cells))
+def _score(top: Sequence[Row], place: int, expected: Collection[str]) -> int:
+    """How much a row looks like a header."""
+    cells = [cell for cell in top[place].cells if 0 < len(cell) < 100]
+    has_number = any(map(looks_like_number, cells))
     named = {cell for cell in cells if meanings(cell) or spelling(cell) in expected}
-    heads_dates = len(rows) > 1 and _dates(rows[0]) >= 2 > _dates(rows[1])
-    return len(named) + 2 if heads_dates else len(named) - min(numbers, 1)
+    return len(named) + 2 if _heads_dates(top, place) else len(named) - has_number
+
+
+def _heads_dates(top: Sequence[Row], place: int) -> bool:
+    """Facts with two dates may stand above a total, which has none. But others are near them."""
+    row, below = top[place], top[place + 1 : place + 4]
+    if not below or _dates(row) < 2 or _dates(below[0]) >= 2:
+        return False
+    has_figure = any(looks_like_number(cell) and not looks_like_date(cell) for cell in row.cells)
+    near = [*top[max(place - 3, 0) : place], *below]
+    return not (has_figure and any(_dates(other) >= 2 for other in near))
 
 
 def _dates(row: Row) -> int:

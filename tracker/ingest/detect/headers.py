@@ -30,7 +30,8 @@ HEADERS = {
         """item name, product name, article name, item description, product description,
         product title, item title, material description, artikelname, artikelbezeichnung,
         produktname, nom produit, nom article, nombre producto, nome produto, nome prodotto,
-        productnaam, artikelnaam, product service name, material name, part name""",
+        productnaam, artikelnaam, product service name, material name, part name,
+        descripcion articulo, descripcion producto, descricao produto, designation article""",
         LABELS,
         "name, nom, nombre, nome, naam, navn, namn",
         """description, bezeichnung, beschreibung, designation, libelle, descripcion, descricao,
@@ -44,7 +45,7 @@ HEADERS = {
         "location, location name, standort, emplacement, ubicacion, localizacao, locatie",
         """store, shop, site, branch, warehouse, outlet, depot, plant, facility, store name,
         branch name, site name, store location, filiale, lager, lagerort, magasin, boutique,
-        entrepot, lieu, tienda, almacen, sucursal, loja, armazem, filial, local, negozio,
+        entrepot, lieu, tienda, almacen, bodega, sucursal, loja, armazem, filial, local, negozio,
         magazzino, sede, punto vendita, winkel, filiaal, vestiging, magazijn, butik""",
         """location id, location code, store id, store code, store no, store number, store nbr,
         site id, site code, shop id, branch id, branch code, warehouse id, warehouse code""",
@@ -65,6 +66,17 @@ HEADERS = {
         "month, period, year month, monat, mois, mes, mese, maand, periode, periodo",
     ),
     "since": ("since, since date, seit, depuis, desde, sinds", "start date, period start, from"),
+    "month": ("month, mth, month no, month name, monat, mois, mes, mese, maand, maned",),
+    "day": ("day, day month, tag, jour, dia, giorno, dag",),
+    "expiry": (
+        """expiry, expiry date, expires, expires on, expire date, expiration, expiration date, exp,
+        exp date, date expiry, best before, best before date, bbd, use by, use by date, sell by,
+        mhd, mindesthaltbarkeit, haltbar bis, verfallsdatum, ablaufdatum, peremption,
+        date peremption, date expiration, dlc, dluo, caducidad, fecha caducidad, validade,
+        data validade, tht, houdbaarheidsdatum, holdbarhed, udlobsdato""",
+        # These also say when an invoice is due, so they count on a stock list only.
+        "vencimiento, fecha vencimiento, vencimento, data vencimento, scadenza, data scadenza",
+    ),
     "time": ("time, count time, uhrzeit, zeit, heure, hora, ora, tijd, tid",),
     "shelf": (
         "shelf, bin, bin location, rack, area, zone, lot, lot no, batch, batch no, lagerplatz",
@@ -146,7 +158,8 @@ HEADERS = {
         """po, po no, po number, po nr, po ref, po id, purchase order, purchase order no,
         purchase order number, purchase order id, purchasing document, bestellnummer, bestell nr,
         bon commande, orden compra, ordem compra, ordine acquisto, inkooporder""",
-        "order, order no, order number, order id, order ref, order reference, document no",
+        "order, order no, order number, order id, order ref, order reference, document no, "
+        "commande",
     ),
     "order_date": (
         """order date, date ordered, ordered on, po date, purchase order date, document date,

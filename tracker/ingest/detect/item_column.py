@@ -3,15 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from tracker.ingest.detect import vocabulary, wide
+from tracker.ingest.detect import content, vocabulary, wide
 from tracker.ingest.detect.columns import Columns
+from tracker.ingest.detect.harmless import is_harmless
 from tracker.ingest.parse.date_forms import looks_like_date
 
 _BY_PARTY = re.compile(r"\bby (customer|client|vendor|supplier|rep|employee|class)\b")
-
-
-def has_item(columns: Columns) -> bool:
-    return "item" in columns.of or "name" in columns.of
 
 
 def place_headings(columns: Columns) -> None:
@@ -55,20 +52,32 @@ def _weigh_as_items(columns: Columns, headings: int, *, is_labelled: bool) -> No
 
 def settle_item(columns: Columns, candidates: Sequence[int]) -> None:
     """Takes the only candidate for the item, unless its header says that it is something else."""
-    if has_item(columns):
+    if columns.has_item():
         return _doubt_memos(columns)
-    likely = _candidates(columns, candidates)
-    named = [c for c in likely if vocabulary.words(columns.table.headers[c]).endswith(" name")]
-    if named and all(c in named or "type" in columns.table.spellings[c] for c in likely):
-        likely = named
-    # Beside dates, the corner cell may name the figures or the dates instead of the items.
-    if not likely and len(candidates) == 1 and wide.date_columns(columns):
-        likely = [c for c in candidates if not vocabulary.is_about_people(columns.table.headers[c])]
+    likely = _likely(columns, candidates)
     if len(likely) != 1 or _codes(columns):
-        others = [column for column in candidates or columns.free() if column not in likely]
-        raise columns.missing("item", [*dict.fromkeys([*likely, *_codes(columns), *others])])
+        ranked = content.as_items(
+            columns.table, sorted({*candidates, *_codes(columns)}) or columns.free()
+        )
+        raise columns.missing("item", ranked)
     columns.of["item"] = likely[0]
     return None
+
+
+def is_sure_item(columns: Columns) -> bool:
+    """Whether `settle_item` would find the item of a long table."""
+    return len(_likely(columns, columns.free_texts())) == 1 and not _codes(columns)
+
+
+def _likely(columns: Columns, candidates: Sequence[int]) -> list[int]:
+    table, likely = columns.table, _candidates(columns, candidates)
+    named = {c for c in likely if vocabulary.words(table.headers[c]).endswith(" name")}
+    if named and all(c in named or "type" in table.spellings[c] for c in likely):
+        return [*named]
+    # Beside dates, the corner cell may name the figures or the dates instead of the items.
+    if not likely and len(candidates) == 1 and wide.date_columns(columns):
+        return [c for c in candidates if not vocabulary.is_about_people(table.headers[c])]
+    return likely
 
 
 def _candidates(columns: Columns, among: Sequence[int]) -> list[int]:
@@ -82,7 +91,7 @@ def _codes(columns: Columns) -> list[int]:
     return [
         column
         for column in columns.free()
-        if vocabulary.hints_at_code(table.headers[column]) and columns.holds_numbers(column)
+        if vocabulary.hints_at_code(table.headers[column]) and columns.table.holds_numbers(column)
     ]
 
 
@@ -97,5 +106,6 @@ def _doubt_memos(columns: Columns) -> None:
     if (columns.rank("name", name) or 0) > vocabulary.BARE_NAME_RANK and "date" in columns.of:
         is_log = "move" in columns.of or "receipts" in columns.of
         others = _candidates(columns, columns.free_texts()) if is_log else []
+        others = [column for column in others if not is_harmless(columns.table.headers[column])]
         if rivals := [*_codes(columns), *others]:
             raise columns.missing("item", [*rivals[:2], name])

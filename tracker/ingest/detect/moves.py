@@ -6,7 +6,7 @@ from functools import lru_cache
 from tracker.core.advice import Flag, Offer
 from tracker.core.moves import Move
 from tracker.errors import UnclearError
-from tracker.ingest.detect import vocabulary
+from tracker.ingest.detect import statuses, vocabulary
 from tracker.ingest.detect.columns import Columns, flag
 from tracker.ingest.parse.numbers import rough_number
 from tracker.ingest.report.remarks import quoted
@@ -44,6 +44,7 @@ _WORDS = {
     r"|shipments?|shipped|invoice|^remove(d)?$|withdraw\w*|ventas?|vendas?|ventes?|verkauf|vendita"
     r"|verkoop|verbrauch|entnahme|warenausgang|egreso",
 }
+_LONGEST_WORD = 100
 _PLACE = "(location|warehouse|store|site)"
 _LETTERS = ({"i", "o"}, {"e", "s"}, {"e", "a"}, {"+", "-"})
 _SAYS_MOVEMENT = re.compile(
@@ -54,18 +55,18 @@ _SAYS_TYPE = re.compile(
     r"\b(type|kind|action|activity|operation|event|reason|transaction|tipo|typ|art|vorgang|soort"
     r"|operacion|operacao|motivo|causale|concepto|nature)\b|buchungsart|^op$|jenis"
 )
-_WAYS_TO_SELL = re.compile(
-    r"\b(cash|card|debit|credit$|online|web|retail|wholesale|dine|take ?(out|away)|pick ?up|regular"
-    r"|member|efectivo|tarjeta|dinheiro|bar|karte)\b"
-)
 _OF_SOMETHING_ELSE = re.compile(
     r"\b(payment|pay|tender|card|customer|product|item|order|dining|eat|dine|service|price|tax"
     r"|discount|shipping|pago|pagamento|producto|produto)\b"
 )
 
 
-@lru_cache(maxsize=4096)
 def move_of(word: str) -> Move | None:
+    return _move_of(word[:_LONGEST_WORD])
+
+
+@lru_cache(maxsize=4096)
+def _move_of(word: str) -> Move | None:
     plain = vocabulary.words(word.replace("+", " plus ").replace("(-)", " minus "))
     return next((move for move, said in _WORDS.items() if re.search(rf"\b({said})\b", plain)), None)
 
@@ -108,7 +109,7 @@ def _score(columns: Columns, column: int, figure: int) -> float:
     share = sum(meant[cell] is not None for cell in cells) / len(cells)
     both_ways = {Move.SALES, Move.RECEIPTS} <= moves
     is_code = re.search(r"\b(id|no|nr|number|ref|date|time|fecha|data)\b", header)
-    is_type = moves or _SAYS_TYPE.search(header) or not columns.holds_numbers(column)
+    is_type = moves or _SAYS_TYPE.search(header) or not columns.table.holds_numbers(column)
     if _SAYS_MOVEMENT.search(header) and is_type and not is_code and len(meant) <= 20:
         return 2 + share
     if _SAYS_TYPE.search(header):
@@ -119,7 +120,7 @@ def _score(columns: Columns, column: int, figure: int) -> float:
         )
         if both_ways or unsigned_return:
             return 1 + share
-        if "date" not in columns.of or any(_WAYS_TO_SELL.search(word.lower()) for word in meant):
+        if "date" not in columns.of or statuses.are_ways_to_sell(meant):
             return 0
         is_stock_talk = moves - {Move.TRANSFERS, Move.SKIP}
         if is_stock_talk and (share >= 0.5 or _varies_for_an_item(columns, column)):

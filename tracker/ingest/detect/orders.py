@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from tracker.core.advice import Flag, Offer
 from tracker.core.fact_kinds import Kind
 from tracker.errors import UnclearError
-from tracker.ingest.detect import vocabulary
+from tracker.ingest.detect import content, vocabulary
 from tracker.ingest.detect.columns import Columns
+from tracker.ingest.detect.offers import MEANINGS
 from tracker.ingest.detect.quantity_columns import QUANTITY_FIELDS, Measure
-from tracker.ingest.parse.date_forms import looks_like_date
+from tracker.ingest.detect.table import Table
 
 _PAPERS = ("note", "order_number", "supplier", "order_date", "due")
 _OFFERS = {
@@ -44,7 +45,10 @@ def is_open_order_report(columns: Columns) -> bool:
     ):
         raise UnclearError(
             f"{columns.table.name} looks like a list of orders, but does not say of which kind.",
-            [Offer((Flag("kind", kind.value),), meaning) for kind, meaning in _OFFERS.items()],
+            [
+                Offer((Flag("kind", kind.value),), _OFFERS.get(kind) or MEANINGS[kind])
+                for kind in dict.fromkeys([*_OFFERS, *Kind])
+            ],
         )
     return False
 
@@ -54,10 +58,15 @@ def guess_order_columns(columns: Columns) -> None:
     table = columns.table
     columns.guess("date", like="report_date")
     _guess_papers(columns, _PAPERS[1:])
+    columns.guess("order_date", lambda column: _holds_days(table, column), like="orders")
     if "order_date" in columns.of:
         columns.guess("date", lambda c: columns.rank("date", c) == 0 and _is_uniform(columns, c))
-    columns.guess("order_date", lambda column: table.holds(column, looks_like_date), like="date")
-    columns.guess("unit", lambda column: not columns.holds_numbers(column))
+    columns.guess("order_date", lambda column: _holds_days(table, column), like="date")
+    columns.guess("unit", lambda column: not columns.table.holds_numbers(column))
+
+
+def _holds_days(table: Table, column: int) -> bool:
+    return table.holds_dates(column) or content.holds_serial_days(table, column)
 
 
 def _is_uniform(columns: Columns, column: int) -> bool:
@@ -69,7 +78,7 @@ def open_quantities(columns: Columns) -> list[Measure]:
     table = columns.table
 
     def numeric(column: int) -> bool:
-        return columns.holds_numbers(column) or not table.cells(column)
+        return columns.table.holds_numbers(column) or not table.cells(column)
 
     for field in ("open_orders", "quantity"):
         if field in columns.of:
@@ -84,7 +93,8 @@ def open_quantities(columns: Columns) -> list[Measure]:
     for like in ("orders", "quantity", "some quantity"):
         columns.guess("orders", numeric, like)
     if "orders" not in columns.of:
-        raise columns.missing("open_orders", columns.free_figures())
+        ranked = content.as_quantities(table, columns.free_figures(), columns.of.get("item"))
+        raise columns.missing("open_orders", ranked)
     signs = {"orders": 1, "receipts": -1}
     return [Measure(f, columns.of[f], Kind.OPEN_ORDERS, signs[f]) for f in signs if f in columns.of]
 
@@ -106,7 +116,7 @@ def _guess_papers(columns: Columns, fields: Sequence[str]) -> None:
     table = columns.table
 
     def is_dated(column: int) -> bool:
-        return table.holds(column, looks_like_date) or not table.cells(column)
+        return _holds_days(table, column) or not table.cells(column)
 
     for field in fields:
         if field in ("order_date", "due"):

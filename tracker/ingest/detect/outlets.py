@@ -54,7 +54,7 @@ def guess(columns: Columns, *, has_other_figure: bool) -> list[Measure]:
     table = columns.table
     families: dict[tuple[str, Kind], list[str]] = defaultdict(list)
     for column, header in enumerate(table.headers):
-        if columns.holds_numbers(column) or not table.cells(column):
+        if columns.table.holds_numbers(column) or not table.cells(column):
             for pattern, kind, place in _splits(header):
                 families[pattern, kind].append(place)
     longest_first = sorted(families, key=lambda family: -len(family[0]))

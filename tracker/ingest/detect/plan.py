@@ -1,14 +1,13 @@
 """Decides what a table is: its shape, what each column means, and where its dates come from."""
 
-import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import date
 
-from tracker.core.advice import Advice, Flag
 from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError
-from tracker.ingest.detect import orders, vocabulary
-from tracker.ingest.detect.columns import Columns, by_field, flag
+from tracker.ingest.detect import dating, orders
+from tracker.ingest.detect.columns import Columns, by_field
+from tracker.ingest.detect.dating import DateParts
 from tracker.ingest.detect.figures import FigureFinder, Figures
 from tracker.ingest.detect.item_column import place_headings, settle_item
 from tracker.ingest.detect.presets import Export, recognise
@@ -20,19 +19,11 @@ from tracker.ingest.detect.quantity_columns import (
 )
 from tracker.ingest.detect.table import Table
 from tracker.ingest.detect.when import When, find_when
-from tracker.ingest.parse.date_forms import looks_like_date, looks_like_time, parse_date
+from tracker.ingest.parse.date_forms import looks_like_time, parse_date
 from tracker.ingest.reading import Context
 from tracker.settings.feeds import DETAILS, FIELDS, FeedSettings
 
 _ROW_KEYS = ("blanks", "fill_down", "item_lists", "locations_after", "locations_in")
-
-
-class DateParts(NamedTuple):
-    """The columns of a date that is written in pieces. Without a day, it is a month."""
-
-    year: int
-    month: int
-    day: int | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +36,7 @@ class Plan:
     when: When | None = None  # for rows that have no date
     item_parts: tuple[int, ...] = ()  # the further columns that make up the item
     date_parts: DateParts | None = None
+    named: frozenset[str] = frozenset()  # the fields that were not guessed
 
     @property
     def used(self) -> set[int]:
@@ -68,6 +60,18 @@ class Plan:
         return "date" in self.fields or self.spread_over == "date"
 
     @property
+    def kinds(self) -> set[Kind]:
+        """Those of its columns. In a log, a row's word may give another."""
+        return {measure.kind for measure in self.measures}
+
+    @property
+    def is_log(self) -> bool:
+        """Whether its rows are single moves, both in and out."""
+        has_sides = self.has_demand and Kind.RECEIPTS in self.kinds and not self.spread_over
+        is_marked = bool(self.figures.running or self.fields.keys() & {"move", "kind"})
+        return is_marked or (has_sides and Kind.COUNTS not in self.kinds)
+
+    @property
     def has_demand(self) -> bool:
         return any(measure.kind in (Kind.SALES, Kind.USAGE) for measure in self.measures)
 
@@ -80,7 +84,7 @@ def make_plan(table: Table, context: Context) -> Plan:
     columns = Columns(table)
     columns.name(told_columns(context), required=True)
     columns.ignore(context.told.ignore)
-    date_parts = _date_parts(columns)
+    date_parts = dating.date_parts(columns)
     export = recognise(table)
     settings = completed(context.told, export)
     if export:
@@ -96,7 +100,12 @@ def make_plan(table: Table, context: Context) -> Plan:
         columns.guess_identity()
         if not settings.kind and orders.is_open_order_report(columns):
             settings = settings.model_copy(update={"kind": Kind.OPEN_ORDERS})
-        _guess(columns, settings.kind)
+        if settings.kind is Kind.OPEN_ORDERS:
+            orders.guess_order_columns(columns)
+        else:
+            dating.guess_date(columns, context.today)
+            date_parts = date_parts or dating.date_parts(columns)
+            _guess(columns, settings.kind)
     written = find_when(table.captions, table.grid.sheet, context.name, table.headers)
     if settings.kind is Kind.OPEN_ORDERS:
         settle_item(columns, columns.free_texts())
@@ -114,53 +123,33 @@ def make_plan(table: Table, context: Context) -> Plan:
         orders.guess_delivery_papers(columns, figures.measures)
     kinds = {measure.kind for measure in figures.measures}
     when = _when(written, kinds, context)
-    _prefer_sheet_date(columns, kinds, when)
+    is_log = bool(figures.running or columns.of.keys() & {"move", "kind"})
+    dating.check_fit(columns, kinds, is_log, when, context.today)
     if Kind.COUNTS in kinds and not export:
         _guess_beside_counts(columns)
-    gives_spans = Kind.SALES in kinds and re.search(r"(?i)end|\bto\b", columns.header("date"))
+    gives_spans = Kind.SALES in kinds and dating.gives_spans(columns)
     if "kind" not in columns.of and Kind.USAGE not in kinds and not gives_spans:
         columns.drop("since")
-    apart = (*QUANTITY_FIELDS, "year", "month")
-    fields = {field: column for field, column in columns.of.items() if field not in apart}
+    if "expiry" not in columns.named and not (is_log or kinds & {Kind.COUNTS, Kind.RECEIPTS}):
+        columns.drop("expiry")
+    fields = {field: column for field, column in columns.of.items() if field not in QUANTITY_FIELDS}
     rivals = [
         (field, columns.of[field], rival)
         for field, others in columns.rivals.items()
         for rival in others
         if field in columns.of
     ]
-    return Plan(
-        export, settings, fields, figures, rivals, when, tuple(columns.item_parts), date_parts
-    )
+    parts, told = tuple(columns.item_parts), frozenset(columns.named)
+    return Plan(export, settings, fields, figures, rivals, when, parts, date_parts, told)
 
 
-def _date_parts(columns: Columns) -> DateParts | None:
-    """Beside a year and a month, the field `date` is the day of the month."""
-    given = columns.of.keys() & {"year", "month"}
-    if not given:
-        return None
-    if len(given) == 1:
-        [lacking] = {"year", "month"} - given
-        raise columns.missing(lacking, columns.free())
-    parts = DateParts(columns.of["year"], columns.of["month"], columns.of.get("date"))
-    columns.of["date"] = parts.month
-    columns.named.add("date")
-    return parts
-
-
-def check_dated(table: Table, plan: Plan) -> None:
+def check_dated(table: Table, plan: Plan, today: date) -> None:
     if not plan.is_dated and not plan.when:
-        raise undated(table, plan)
+        raise undated(table, plan, today)
 
 
-def undated(table: Table, plan: Plan) -> InputError:
-    day, column = Flag("day"), Advice(" If a column holds them, use ", flag("date"), ".")
-    if plan.has_demand:
-        span = Advice("Use ", Flag("first_day"), " and ", Flag("last_day"))
-        remedy = Advice(span, " for the days that its totals cover, or ", day, " for a single day.")
-    else:
-        in_name = "or put that day in its name, as in stock-2026-07-27.csv."
-        remedy = Advice("Use ", day, f" with the day it is for, {in_name}")
-    return InputError(Advice(f"{table.name} has no dates. ", remedy, column))
+def undated(table: Table, plan: Plan, today: date) -> InputError:
+    return dating.undated(table, plan.used, plan.has_demand, today)
 
 
 def completed(told: FeedSettings, export: Export | None) -> FeedSettings:
@@ -201,32 +190,10 @@ def _is_day(text: str, day: object) -> bool:
     )
 
 
-def _prefer_sheet_date(columns: Columns, kinds: set[Kind], when: When | None) -> None:
-    """A "Date received" on a stock list is not the day of the count."""
-    if "date" not in columns.of or "date" in columns.named:
-        return
-    is_count = Kind.COUNTS in kinds
-    is_given = when and not when.first and (is_count or not when.origin)
-    is_of_record = (
-        kinds == {Kind.COUNTS}
-        and vocabulary.dates_a_record(columns.header("date"))
-        and columns.lists_each_item_once()
-        and (when or len({cell[:10] for cell in columns.table.cells(columns.of["date"])}) > 1)
-    )
-    is_heading = columns.table.headings and columns.of["date"] == columns.table.columns[-1]
-    if is_of_record or (columns.is_doubtful("date") and is_given and not is_heading):
-        columns.drop("date")
-
-
 def _guess(columns: Columns, kind: Kind | None) -> None:
     table = columns.table
-    if kind is Kind.OPEN_ORDERS:
-        orders.guess_order_columns(columns)
-        return
-    if sum(map(looks_like_date, table.headers)) < 2:
-        columns.guess_date()
     place_headings(columns)
-    columns.guess("unit", lambda column: not columns.holds_numbers(column))
+    columns.guess("unit", lambda column: not columns.table.holds_numbers(column))
     columns.guess("kind", lambda column: _holds_kinds(table, column))
     if "kind" in columns.of:
         columns.guess("feed")
@@ -246,6 +213,7 @@ def _holds_kinds(table: Table, column: int) -> bool:
 def _guess_beside_counts(columns: Columns) -> None:
     """What tells two counts of one day apart, and what a stock list says about its items."""
     columns.guess("time", lambda column: columns.table.holds(column, looks_like_time))
+    dating.guess_expiry(columns)
     for field in ("shelf", *DETAILS):
         columns.guess(field)
         columns.rivals.pop(field, None)

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from tracker.core.advice import Offer
 from tracker.core.fact_kinds import Kind
 from tracker.errors import UnclearError
-from tracker.ingest.detect import vocabulary
+from tracker.ingest.detect import content, vocabulary
 from tracker.ingest.detect.columns import Columns, flag
 from tracker.ingest.report.remarks import quoted
 
@@ -45,7 +46,7 @@ def guess_measures(columns: Columns, kind: Kind | None) -> None:
     """Gives columns to the quantity fields by their headers, the surest words first."""
 
     def numeric(column: int) -> bool:
-        return columns.holds_numbers(column) or not columns.table.cells(column)
+        return columns.table.holds_numbers(column) or not columns.table.cells(column)
 
     def whole(column: int) -> bool:
         return all(cell.lstrip("-").isdigit() for cell in columns.table.cells(column))
@@ -53,6 +54,10 @@ def guess_measures(columns: Columns, kind: Kind | None) -> None:
     def well_filled(column: int) -> bool:
         return 2 * len(columns.table.cells(column)) >= len(columns.table.sample)
 
+    def may_be_units(column: int) -> bool:
+        return not columns.table.holds_cents(column) and has_no_rival()
+
+    has_no_rival = cache(lambda: _has_no_other_units(columns))
     fields = [*vocabulary.MEASURES, *(["orders"] if kind is Kind.ORDERS else [])]
     if has_measure(columns, _DEMAND_FIELDS):
         fields = [field for field in fields if field not in _DEMAND_FIELDS]
@@ -62,7 +67,7 @@ def guess_measures(columns: Columns, kind: Kind | None) -> None:
         columns.guess(field, numeric)
     _guess_sides(columns, numeric)
     if not has_measure(columns, _DEMAND_FIELDS) and not _is_bare_count(columns):
-        columns.guess("sales", lambda column: _may_be_units(columns, column), like="takings")
+        columns.guess("sales", may_be_units, like="takings")
     if not has_measure(columns) or (kind and not has_measure(columns, (kind, *_DEMAND_FIELDS))):
         columns.guess("quantity", well_filled, like="some quantity")
     if not has_measure(columns):
@@ -70,7 +75,7 @@ def guess_measures(columns: Columns, kind: Kind | None) -> None:
         for field in fields:
             columns.guess(field)
     if not has_measure(columns):
-        columns.guess("quantity", lambda c: whole(c) and _may_be_units(columns, c), like="amount")
+        columns.guess("quantity", lambda c: whole(c) and may_be_units(c), like="amount")
 
 
 def _guess_sides(columns: Columns, numeric: Callable[[int], bool]) -> None:
@@ -95,10 +100,8 @@ def _is_small_change(columns: Columns, column: int) -> bool:
     if "change" not in columns.table.spellings[column]:
         return False
     return (
-        columns.holds_cents(column)
-        or not any(
-            vocabulary.meanings(header).keys() & {"date"} for header in columns.table.headers
-        )
+        columns.table.holds_cents(column)
+        or "date" not in columns.of
         or not any(cell.startswith(("-", "−")) for cell in columns.table.cells(column))
     )
 
@@ -107,16 +110,15 @@ def _is_bare_count(columns: Columns) -> bool:
     return vocabulary.spelling(columns.header("counts")) == "count" and "receipts" not in columns.of
 
 
-def _may_be_units(columns: Columns, column: int) -> bool:
-    """Whether "Sales" or "Amount" has no cents, and no other figure could be the units."""
-    if columns.holds_cents(column):
-        return False
+def _has_no_other_units(columns: Columns) -> bool:
+    """Whether no figure beside a "Sales" or an "Amount" could be the units."""
     headers = columns.table.headers
-    others = [other for other in columns.free_figures() if other != column and headers[other]]
+    others = [headers[column] for column in columns.free_figures() if headers[column]]
+    others = [h for h in others if not vocabulary.meanings(h).keys() & {"takings", "amount"}]
     has_price = any(re.search(r"(?i)price|rate\b", header) for header in headers)
-    is_unknown = any(not vocabulary.is_money(headers[other]) for other in others)
+    is_unknown = not all(map(vocabulary.is_money, others))
     return not (has_price and is_unknown) and not any(
-        "some quantity" in vocabulary.meanings(headers[o]) for o in others
+        "some quantity" in vocabulary.meanings(header) for header in others
     )
 
 
@@ -182,7 +184,8 @@ def _main_field(found: dict[str, Kind], columns: Columns, kind: Kind) -> str:
         found[stand_ins[0]] in kinds_taken(kind) and columns.free_figures()
     ):
         return stand_ins[0]
-    raise columns.missing(kind.value, columns.free_figures() or [columns.of[f] for f in found])
+    ranked = content.as_quantities(columns.table, columns.free_figures(), columns.of.get("item"))
+    raise columns.missing(kind.value, [*ranked, *(columns.of[field] for field in found)])
 
 
 def _sign(field: str, column: int, columns: Columns) -> int:

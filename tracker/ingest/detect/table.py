@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
-from typing import TypeVar
 
 import polars as pl
 
-from tracker.core.advice import Flag, Offer
-from tracker.errors import InputError, UnclearError
+from tracker.core.limits import LONGEST_CODE
+from tracker.errors import InputError
 from tracker.ingest import limits
 from tracker.ingest.detect import headings
 from tracker.ingest.detect.header import find_start
@@ -16,10 +15,13 @@ from tracker.ingest.detect.stacked import whole_header
 from tracker.ingest.detect.vocabulary import LABELS_TOTAL, spelling
 from tracker.ingest.detect.when import dates_in
 from tracker.ingest.formats.grid import Grid, Row
+from tracker.ingest.parse.date_forms import looks_like_date, looks_like_time
+from tracker.ingest.parse.numbers import looks_like_number
 from tracker.ingest.report.remarks import Remarks, quoted
 
-Understood = TypeVar("Understood")
-
+# What is worked out from the top rows goes by this much of a cell, which bounds every pattern's
+# time. A header that is cut is still too long to pass for an item.
+_LOOKED_AT = LONGEST_CODE + 20
 _MOST_PARTS = 12  # of an item
 # Ways to keep a spreadsheet from computing a cell: ="0017", '0017, and our own '=A.
 _ESCAPE = r"""^ *="([^"]*)"$|^ *'('*[-=+@\t\r\n]|[0-9]+$)"""
@@ -49,7 +51,7 @@ class Table:
         # A span of days may stand in the header too, above the figures that it is for.
         spans = [c for row in top[first:last] for c in row.cells if len(dates_in(c)) > 1]
         self.captions = [*(" ".join(filter(None, row.cells)) for row in self.titles), *spans]
-        self.headers = [" ".join(header.split()) for header in headers]
+        self.headers = [" ".join(header.split())[:_LOOKED_AT] for header in headers]
         self.header_line = top[last].line if grid.headers is None and self.has_header else 0
         self._first_line = self.header_line + 1 if self.has_header else top[first].line
         self._width = width = len(self.headers)
@@ -60,13 +62,14 @@ class Table:
         if self.headings:
             self.sample = [*self.headings.on_sample(self.sample, width)]
             self.headers.append(headings.HEADER)
+        self._tested: dict[tuple[int, Callable[[str], bool]], bool] = {}
         self.text = pl.Categorical(pl.Categories.random())
 
     def _tidy(self, cell: str) -> str:
         cell = cell.lstrip(" ")
         if self.grid.headers is None and cell.startswith(("'", "=")):
             cell = re.sub(_ESCAPE, r"\1\2", cell)
-        return cell.strip()
+        return cell.strip()[:_LOOKED_AT]
 
     @property
     def columns(self) -> range:
@@ -76,13 +79,21 @@ class Table:
     def spellings(self) -> list[str]:
         return [*map(spelling, self.headers)]
 
+    @cached_property
+    def _by_header(self) -> dict[str, int]:
+        return _first_places(self.headers)
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, int]:
+        return _first_places(self.spellings)
+
     def find(self, named: str) -> int | None:
         """The column with this header, with one of the headers in "A|B", or with this number."""
         for header in (named, *named.split("|")):
-            if header and header in self.headers:
-                return self.headers.index(header)
-            if spelling(header) and spelling(header) in self.spellings:
-                return self.spellings.index(spelling(header))
+            if header in self._by_header:
+                return self._by_header[header]
+            if spelling(header) in self._by_spelling:
+                return self._by_spelling[spelling(header)]
         is_number = re.fullmatch(r"[0-9]{1,4}", named) and int(named) - 1 in self.columns
         return int(named) - 1 if is_number else None
 
@@ -116,26 +127,56 @@ class Table:
         shown = ", ".join(quoted(self.label(column)) for column in self.columns[:30])
         return f"Its columns are {shown}{' and more' if len(self.headers) > 30 else ''}."
 
-    def cells(self, column: int) -> list[str]:
+    @cached_property
+    def _columns(self) -> list[tuple[str, ...]]:
+        return [*zip(*(row.cells for row in self.sample), strict=True)] or [()] * len(self.headers)
+
+    @cached_property
+    def _filled(self) -> list[list[str]]:
+        return [[*filter(None, cells)] for cells in self._columns]
+
+    def column(self, column: int) -> Sequence[str]:
+        """A cell for each row of the sample."""
+        return self._columns[column]
+
+    def cells(self, column: int) -> Sequence[str]:
         """The sample's cells in a column, without the empty ones."""
-        return [row.cells[column] for row in self.sample if row.cells[column]]
+        return self._filled[column]
 
     def holds(self, column: int, test: Callable[[str], bool]) -> bool:
         """Whether at least half of the column passes, which leaves room for totals and slips."""
-        cells = self.cells(column)[:40]
-        return bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+        if (column, test) not in self._tested:
+            cells = self.cells(column)[:40]
+            self._tested[column, test] = bool(cells) and 2 * sum(map(test, cells)) >= len(cells)
+        return self._tested[column, test]
+
+    def holds_numbers(self, column: int) -> bool:
+        return self.holds(column, _is_number)
+
+    def holds_cents(self, column: int) -> bool:
+        return self.holds(column, _has_cents)
+
+    def holds_dates(self, column: int) -> bool:
+        return self.holds(column, looks_like_date)
+
+    def holds_text(self, column: int) -> bool:
+        """Whether it holds neither numbers, dates nor times."""
+        return self.holds(column, _is_text)
 
     def read(self, columns: Collection[int], *, marking_totals: bool = False) -> pl.DataFrame:
         """The rows that are not blank: `line` and the given columns, as categories.
 
         No other column is kept, so what they say about customers goes no further. With
-        `marking_totals`, the column `says_total` tells whether any of a row's cells does.
+        `marking_totals`, the column `says_total` tells whether any of a row's cells does, and
+        `filled` how many of them are not empty.
         """
         sources = {
             str(column): str(column) if column < self._width else headings.HEADER
             for column in sorted(set(columns))
         }
-        marks = dict.fromkeys(["overflows", *["says_total"] * marking_totals], pl.Boolean())
+        marks: dict[str, pl.DataType] = {"overflows": pl.Boolean()}
+        if marking_totals:
+            marks |= {"says_total": pl.Boolean(), "filled": pl.UInt32()}
         kept = [
             pl.DataFrame(schema={"line": pl.UInt32(), **marks, **dict.fromkeys(sources, self.text)})
         ]
@@ -143,13 +184,14 @@ class Table:
         for batch in self.headings.on_batches(batches) if self.headings else batches:
             own = batch.drop("line", headings.HEADER, strict=False).columns
             tests = {
-                "overflows": pl.col(own[self._width :]).is_not_null(),
-                "says_total": pl.col(own).str.contains(LABELS_TOTAL),
+                "overflows": pl.any_horizontal(False, pl.col(own[self._width :]).is_not_null()),
+                "says_total": pl.any_horizontal(pl.col(own).str.contains(LABELS_TOTAL)),
+                "filled": pl.sum_horizontal(pl.col(own).is_not_null()),
             }
             kept.append(
                 batch.select(
                     "line",
-                    *(pl.any_horizontal(False, tests[m]).fill_null(False).alias(m) for m in marks),
+                    *(tests[m].fill_null(strategy="zero").cast(marks[m]).alias(m) for m in marks),
                     *(pl.col(source).cast(self.text).alias(n) for n, source in sources.items()),
                 )
             )
@@ -179,6 +221,22 @@ class Table:
             )
 
 
+def _first_places(texts: Sequence[str]) -> dict[str, int]:
+    return {text: place for place, text in reversed([*enumerate(texts)]) if text}
+
+
+def _is_number(cell: str) -> bool:
+    return looks_like_number(cell) and not looks_like_date(cell)
+
+
+def _is_text(cell: str) -> bool:
+    return not (looks_like_number(cell) or looks_like_date(cell) or looks_like_time(cell))
+
+
+def _has_cents(cell: str) -> bool:
+    return bool(re.search(r"[.,]\d\d\W?$", cell))
+
+
 def _may_be_escaped(cells: pl.Expr) -> pl.Expr:
     return cells.str.contains("^ *['=]")
 
@@ -201,38 +259,3 @@ def refuse_overflow(rows: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
         "has more cells than the table has columns",
         "Put quotes around cells that hold the separator",
     ).drop("overflows")
-
-
-def choose_table(
-    grids: Sequence[Grid],
-    expected: Collection[str],
-    understand: Callable[[Table], Understood],
-    name: str,
-    was_chosen: Callable[[Table, Understood], bool] = lambda *_: False,
-) -> tuple[Table, Understood]:
-    """The only sheet that `understand` does not refuse, and what it makes of it."""
-    tables = [Table(grid, expected) for grid in grids if grid.top or grid.headers]
-    if not tables:
-        raise InputError(f"{name} is empty. Export it again.")
-    usable, refusals, unclear = [], [], []
-    for table in tables:
-        try:
-            usable.append((table, understand(table)))
-        except InputError as refusal:
-            refusals.append(refusal)
-            if isinstance(refusal, UnclearError) and refusal.is_about_meaning:
-                unclear.append((table, refusal))
-    usable = [pair for pair in usable if pair[0].sample] or usable[:1]
-    if len(chosen := [pair for pair in usable if was_chosen(*pair)]) == 1:
-        return chosen[0]
-    candidates = [table for table, _ in usable] + [table for table, _ in unclear]
-    if not usable and len(unclear) < 2:
-        raise unclear[0][1] if unclear else refusals[0]
-    if len(candidates) > 1:
-        sheets = [table.grid.sheet for table in tables if table in candidates]
-        raise UnclearError(
-            f"{name} has tables on the sheets {', '.join(map(quoted, sheets))}. "
-            "Import one at a time.",
-            [Offer((Flag("sheet", sheet),)) for sheet in sheets[:6]],
-        )
-    return usable[0]

@@ -59,8 +59,17 @@ _NO_ITEM = re.compile(
     r"|lieferant|fournisseur|observaciones|bemerkung|country|city|region|channel)\b"
 )
 _OF_A_RECORD = re.compile(
-    r"\b(received|purchased?|order|ordered|delivery|sold|sale|created|entry|acquired|restock\w*"
+    r"\b(received|rec|recd|purchased?|order|ordered|delivery|sold|sale|created|entry|acquired|restock\w*"
     r"|invoice|compra|cadastro|alta)\b"
+)
+_OF_A_VARIANT = re.compile(
+    r"\b(size|colou?r|shade|flavou?r|option\d?|variant|model|style|length|width|grosse|farbe|taille"
+    r"|couleur|talla|tamanho|cor|taglia|colore|maat|kleur)\b"
+)
+_OF_A_PLACE = re.compile(
+    r"\b(location|store|shop|site|branch|warehouse|whse?|outlet|depot|plant|facility|godown|lager"
+    r"|filiale|magasin|entrepot|tienda|almacen|bodega|deposito|sucursal|loja|armazem|filial"
+    r"|magazzino|negozio|magazijn|vestiging)\b"
 )
 _TOTAL_WORDS = (
     r"(grand |sub ?-?)?(totals?|totale|totaal|totales|totaux|sum|summe|somme|suma|soma|i alt)"
@@ -90,7 +99,13 @@ def spelling(header: str) -> str:
 
 
 def unbracketed(header: str) -> str:
-    return re.sub(r"[(\[].*[)\]]", "", header)
+    """Without all from its first opening bracket to its last closing one."""
+    opening, end = re.search(r"[(\[]", header), max(map(header.rfind, ")]"))
+    return (
+        header[: opening.start()] + header[end + 1 :]
+        if opening and end > opening.start()
+        else header
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -142,6 +157,22 @@ def is_aside(header: str) -> bool:
     return bool(re.search(IS_TOTAL, header) or _ASIDE.fullmatch(words(header)))
 
 
+def is_known_aside(header: str) -> bool:
+    """Whether it heads a figure, a paper, a person or a remark."""
+    known = (_NO_ITEM, _NO_QUANTITY, _ABOUT_PEOPLE, _MONEY, _ANOTHER_FIGURE)
+    return is_aside(header) or any(each.search(words(header)) for each in known)
+
+
+def role_hinted(header: str) -> str:
+    """The field that a column would add to: the item for a size, the location for a place."""
+    said = words(header)
+    if is_about_people(header) or names_another_figure(header) or _NO_ITEM.search(said):
+        return ""
+    if _OF_A_VARIANT.search(said) or "variant" in meanings(header):
+        return "item"
+    return "location" if "location" in meanings(header) or _OF_A_PLACE.search(said) else ""
+
+
 def is_money(header: str) -> bool:
     return bool(_MONEY.search(words(header)) or re.search("[$€£¥]", header))
 
@@ -153,6 +184,12 @@ def is_no_item(header: str) -> bool:
     return bool(
         is_aside(header) or is_party or is_paper or is_figure or _NO_ITEM.search(words(header))
     )
+
+
+def hints_at_quantity(header: str) -> bool:
+    """Whether any one of its words would head a quantity."""
+    figures = {*MEASURES, "quantity", "orders", "open_orders"}
+    return any(_known(word).keys() & figures for word in words(header).split())
 
 
 def hints_at_code(header: str) -> bool:
@@ -169,6 +206,11 @@ def heads_papers(header: str) -> bool:
 def dates_a_record(header: str) -> bool:
     """Whether on a stock list it would say when an item was bought or entered."""
     return bool(_OF_A_RECORD.search(words(header)))
+
+
+def dates_an_entry(header: str) -> bool:
+    """Whether in any report it may say when an item was entered, and not when it was sold."""
+    return bool(re.search(r"\b(created|creation|entry|cadastro|alta)\b", words(header)))
 
 
 def without_total(label: str) -> str:

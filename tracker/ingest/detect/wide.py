@@ -1,6 +1,8 @@
 """Sheets with a column per date or per item."""
 
+import math
 import re
+from collections.abc import Sequence
 from datetime import date
 
 from tracker.core.fact_kinds import Kind
@@ -8,6 +10,7 @@ from tracker.ingest.detect import vocabulary
 from tracker.ingest.detect.columns import Columns
 from tracker.ingest.detect.quantity_columns import Measure, sign_of_outs
 from tracker.ingest.parse.date_forms import looks_like_date, parse_date
+from tracker.ingest.parse.numbers import rough_number
 
 _KINDS = {
     "inward": Kind.RECEIPTS,
@@ -77,17 +80,31 @@ def item_columns(columns: Columns) -> list[int]:
     """The columns headed by items, in a sheet that has dates down its side and only numbers."""
     table = columns.table
     named = [column for column in columns.free() if table.headers[column]]
-    asides = [column for column in named if vocabulary.is_aside(table.headers[column])]
-    if set(columns.free_texts()) - set(asides):
+    asides = {column for column in named if vocabulary.is_aside(table.headers[column])}
+    if set(columns.free_texts()) - asides:
         return []
     items = [column for column in named if column not in asides]
-    return items if len(items) > 1 and any(map(columns.holds_numbers, items)) else []
+    return items if len(items) > 1 and any(map(columns.table.holds_numbers, items)) else []
 
 
 def spread_measures(columns: Columns, header_is: str, spread: list[int]) -> list[Measure]:
     """They are sales until the kind is known."""
     headers = columns.table.headers
     return [Measure("quantity", c, Kind.SALES, 1, header_is, headers[c]) for c in spread]
+
+
+def has_row_sums(columns: Columns, measures: Sequence[Measure]) -> bool:
+    """Whether another column holds each row's sum over the dates."""
+    table, spread = columns.table, {measure.column for measure in measures}
+    if measures[0].header_is != "date" or len(spread) < 2:
+        return False
+    rows = [[rough_number(cell) or 0 for cell in row.cells] for row in table.sample[:10]]
+    sums = [sum(n for column, n in enumerate(row) if column in spread) for row in rows]
+    return any(sums) and any(
+        all(math.isclose(row[column], total) for row, total in zip(rows, sums, strict=True))
+        for column in columns.free()
+        if column not in spread
+    )
 
 
 def _sums_up(header: str) -> bool:

@@ -1,6 +1,7 @@
 """The ways in which one day, week or month is written."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +16,9 @@ TIME = (
     r"(?::[0-6][0-9](?:[.,][0-9]+)?)?\s*(?:(?P<half>[ap])\.?\s*m\.?)?\s*(?P<zone>[a-z]{1,4})?"
     r"\s*(?:(?P<sign>[+-])(?P<hours>[0-9]{1,2}):?(?P<minutes>[0-9]{2})?)?$"
 )
+_TIME = re.compile(TIME)
+_NO_DATE = re.compile(rf"[0-9]{{1,7}}|[0-9]+[.,][0-9]+{EXACT}?|[^0-9]*")
+_LONGEST = 80  # of a date with its time
 _MONTHS = (
     "january januar janvier enero janeiro gennaio januari janner",
     "february februar fevrier febrero fevereiro febbraio februari",
@@ -51,11 +55,15 @@ class Written(NamedTuple):
     order: str = "year first"
 
 
-@lru_cache(maxsize=65_536)
 def parse_date(text: str, day_first: bool) -> Written | None:
     """What a date without a time stands for. `day_first` only decides forms like 03/04/2026."""
     text = text.removesuffix(EXACT)
-    if len(text) > 60 or re.search(r"^[-+(]|[:%$€£]", text):
+    return _parsed(text, day_first) if len(text) <= 60 else None
+
+
+@lru_cache(maxsize=65_536)
+def _parsed(text: str, day_first: bool) -> Written | None:
+    if re.search(r"^[-+(]|[:%$€£]", text):
         return None
     if serial := re.fullmatch(r"([2-7][0-9]{4})([.,][0-9]+)?", text):
         return Written(_SERIAL_ZERO + timedelta(int(serial[1])), order="spreadsheet serials")
@@ -75,15 +83,39 @@ def parse_date(text: str, day_first: bool) -> Written | None:
 
 def looks_like_date(cell: str) -> bool:
     """Whether a cell is a date by its form alone, which a bare serial number is not."""
-    if re.fullmatch(rf"[0-9]{{1,7}}|[0-9]+[.,][0-9]+{EXACT}?|[^0-9]*", cell) or len(cell) > 80:
+    if len(cell) > _LONGEST or _NO_DATE.fullmatch(cell):
         return False
-    day = re.sub(TIME, "", cell)
+    day = without_time(cell)
     written = parse_date(day, True) or parse_date(day, False)
     return written is not None and 1950 < written.first_day.year < 2100
 
 
 def looks_like_time(cell: str) -> bool:
-    return bool(re.fullmatch(TIME, cell))
+    return len(cell) <= _LONGEST and bool(_TIME.fullmatch(cell))
+
+
+def without_time(cell: str) -> str:
+    return _TIME.sub("", cell) if ":" in cell and len(cell) <= _LONGEST else cell
+
+
+def days_of(cells: Sequence[str]) -> list[date | None]:
+    """Good enough to compare a sample's cells: read in the order that puts them closest."""
+
+    def rank(days: list[date | None]) -> tuple[int, timedelta]:
+        read = [*filter(None, days)]
+        return -len(read), max(read) - min(read) if read else timedelta()
+
+    texts = [*map(without_time, cells)]
+    readings = (
+        [written and written.first_day for written in (parse_date(t, day_first) for t in texts)]
+        for day_first in (True, False)
+    )
+    return min(readings, key=rank)
+
+
+def month_number(cell: str) -> int | None:
+    """Of a month on its own, by its number or its name."""
+    return int(cell) if re.fullmatch("0?[1-9]|1[0-2]", cell) else _month(words(cell))
 
 
 def _month(name: str) -> int | None:

@@ -1,7 +1,9 @@
 """What an import has to say about its rows: notices, rows left out, and refusals."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import polars as pl
 
@@ -11,6 +13,7 @@ from tracker.ingest.formats.grid import EXACT
 from tracker.results import LeftOut
 
 _EXAMPLES = 10
+_ODD_SHARE = 0.05  # of the rows. In a small file, two rows of many are odd too.
 
 
 def quoted(cell: object) -> str:
@@ -18,6 +21,25 @@ def quoted(cell: object) -> str:
     text = str(cell or "").replace(EXACT, "")
     shown = "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text[:60])
     return f'"{shown}..."' if len(text) > 60 else f'"{shown}"'
+
+
+def listed(cells: Iterable[object], most: int = 10) -> str:
+    """The first few, quoted."""
+    first = [*islice(cells, most + 1)]
+    return ", ".join(map(quoted, first[:most])) + " and more" * (len(first) > most)
+
+
+def examples(cells: Iterable[object]) -> str:
+    """A column's first different values."""
+    return ", ".join(map(quoted, islice(dict.fromkeys(cells), 3)))
+
+
+class WrongColumnError(InputError):
+    """So many rows have one fault that their column is hardly the one for its field."""
+
+    def __init__(self, message: str, field: str) -> None:
+        super().__init__(message)
+        self.field = field
 
 
 @dataclass
@@ -30,6 +52,7 @@ class Remarks:
     notices: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     first_skipped: str = ""  # the refusal that --skip-bad held back
+    rows_read: int = 0
 
     def where(self, line: int) -> str:
         return f"{self.name} {self.row_word} {line}"
@@ -46,8 +69,8 @@ class Remarks:
     def mention(self, lines: pl.Series, why: str) -> None:
         if not lines.is_empty():
             lines = lines.unique().sort()
-            examples = tuple(f"{self.row_word} {line}" for line in lines.head(3))
-            self.left_out.append(LeftOut(why, len(lines), examples))
+            first = tuple(f"{self.row_word} {line}" for line in lines.head(3))
+            self.left_out.append(LeftOut(why, len(lines), first))
 
     def refuse(
         self, rows: pl.DataFrame, which: pl.Expr | pl.Series, cell: str, fault: str, remedy: str
@@ -60,22 +83,26 @@ class Remarks:
         if bad.is_empty():
             return rows
         first = bad.select({"line", cell} & {*bad.columns}).bottom_k(_EXAMPLES, by="line")
-        examples = [
+        faulty = [
             (row["line"], f"{cell} {quoted(row[cell])}" if cell in row else cell)
             for row in first.sort("line").iter_rows(named=True)
         ]
         count = bad["line"].n_unique()
-        refusal = Advice(f"{self.where(examples[0][0])}: {examples[0][1]} ", fault, ". ", remedy)
+        refusal = Advice(f"{self.where(faulty[0][0])}: {faulty[0][1]} ", fault, ". ", remedy)
         if self.skip_bad is None:
             raise InputError(Advice(refusal, "."))
+        is_few = count <= max(_ODD_SHARE * self.rows_read, min(2, self.rows_read // 2))
+        if not (self.skip_bad or is_few):
+            many = f" {count:,} of its {self.rows_read:,} rows are like it." * (count > 1)
+            raise WrongColumnError(Advice(refusal, ".", many), cell.removeprefix("the "))
         if not self.skip_bad:
             these = "this row" if count == 1 else f"the {count:,} rows like it"
             raise InputError(
                 Advice(refusal, ", or use ", Flag("skip_bad", True), f" to leave out {these}.")
             )
         self.first_skipped = self.first_skipped or Advice(refusal, ".")
-        listed = tuple(f"{self.row_word} {line}: {what}" for line, what in examples)
-        self.left_out.append(LeftOut(f"{cell} {fault}", count, listed))
+        shown = tuple(f"{self.row_word} {line}: {what}" for line, what in faulty)
+        self.left_out.append(LeftOut(f"{cell} {fault}", count, shown))
         return good
 
 

@@ -1,6 +1,6 @@
 """Sorts a table's rows: those that are not data go, and the feed's rules judge the others."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import reduce
 from operator import and_
@@ -9,21 +9,20 @@ from typing import NamedTuple
 import polars as pl
 
 from tracker.core.advice import Advice, Flag, Offer
+from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.errors import UnclearError
-from tracker.ingest.detect import vocabulary
+from tracker.ingest.detect import statuses, vocabulary
 from tracker.ingest.detect.columns import flag
 from tracker.ingest.detect.plan import Plan
 from tracker.ingest.detect.table import Table, refuse_overflow
-from tracker.ingest.parse.distinct import cells_matching, cells_where
+from tracker.ingest.parse.distinct import cells_where
 from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
 from tracker.ingest.rows.joined import with_parts_joined
 from tracker.settings.feeds import RowRule
 
 _STATUS = "status|order status|estado|statut|stato"
-_CANCELLED = ("cancelled", "canceled", "void", "voided", "storniert", "annul[ée]*", "cancelad[oa]")
-_ANY_TABLE = RowRule(when={_STATUS: (*_CANCELLED, "annullat[oa]", "geannuleerd")}, action="cancel")
 _DASHES = r"[-–—:]+"
 
 
@@ -35,16 +34,19 @@ class Sorted(NamedTuple):
 
     rows: pl.DataFrame
     rules: list[RowRule]
-    rows_read: int
 
 
-def sort_rows(table: Table, plan: Plan, context: Context, remarks: Remarks) -> Sorted:
+def sort_rows(
+    table: Table, plan: Plan, context: Context, remarks: Remarks, also: Sequence[int] = ()
+) -> Sorted:
+    """`also` are columns to read beside those that the plan uses."""
     rules = _rules_in_force(table, plan, context)
     filled = _filled_down(table, plan, context)
     measured = [measure.column for measure in plan.measures if measure.column is not None]
     needed = [*plan.used, *filled, *(column for _, tests in rules for column in tests)]
+    needed += [*also, *(table.require(h, Advice(Flag("keep"))) for h in plan.settings.keep)]
     rows = table.read(needed, marking_totals=bool(measured) and "date" not in plan.fields)
-    rows_read = rows.height
+    remarks.rows_read = rows.height
     rows = without_repeated_headers(refuse_overflow(rows, remarks), table, remarks)
     _check_rivals(rows, table, plan, remarks)
     if table.headings and str(table.columns[-1]) in rows:
@@ -62,7 +64,7 @@ def sort_rows(table: Table, plan: Plan, context: Context, remarks: Remarks) -> S
     rows = rows.with_columns(rule=_first_match(rows, [tests for _, tests in rules]))
     untaken = [place for place, (rule, _) in enumerate(rules) if rule.action != "take"]
     rows = rows.with_columns(taken=~pl.col("rule").is_in(untaken).fill_null(False))
-    return Sorted(with_parts_joined(rows, plan), [rule for rule, _ in rules], rows_read)
+    return Sorted(with_parts_joined(rows, plan), [rule for rule, _ in rules])
 
 
 def _with_bare_headings(rows: pl.DataFrame, column: str) -> pl.DataFrame:
@@ -99,7 +101,7 @@ def _rules_in_force(
     for rule in (
         *_leaving_out(table, plan),
         *plan.settings.rows,
-        *(() if plan.export else (_ANY_TABLE,)),
+        *_cancelling(table, plan),
     ):
         found = {c: texts for h, texts in rule.when.items() if (c := table.find(h)) is not None}
         if len(found) == len(rule.when):
@@ -116,6 +118,30 @@ def _leaving_out(table: Table, plan: Plan) -> Iterator[RowRule]:
             action="skip" if column in plan.used else "cancel",
             reason=f"{quoted(table.label(column))} is {' or '.join(map(quoted, values))}",
         )
+
+
+def _cancelling(table: Table, plan: Plan) -> Iterator[RowRule]:
+    """In any table, a status such as "void" leaves its row out, unless the user says otherwise."""
+    if plan.export:
+        return
+    settings = plan.settings
+    ignored = {*map(table.find, settings.ignore)}
+    # On a stock list, "draft" or "deleted" is said of the product, whose stock is there still.
+    if is_stock := Kind.COUNTS in plan.kinds and not plan.is_log:
+        columns: Sequence[int | None] = [table.find(_STATUS)]
+    else:
+        columns = [c for c in table.columns if statuses.is_header(table.headers[c])][:10]
+    for column in columns:
+        if column is not None and column not in ignored:
+            label = table.label(column)
+            kept = tuple(
+                v for h, vs in settings.keep.items() if table.find(h) == column for v in vs
+            )
+            yield from [RowRule(when={label: kept})] * bool(kept)
+            yield RowRule(when={label: statuses.CANCELLED}, action="cancel")
+            if not is_stock:
+                never = statuses.NEVER_MADE
+                yield RowRule(when={label: never}, action="cancel", reason="drafts, or not made")
 
 
 def _filled_down(table: Table, plan: Plan, context: Context) -> list[int]:
@@ -135,8 +161,12 @@ def without_repeated_headers(rows: pl.DataFrame, table: Table, remarks: Remarks)
         return rows
     repeats = pl.repeat(True, rows.height, eager=True)
     for name in named:
-        header = pl.escape_regex(table.headers[int(name)]).replace(" ", r"\s+")
-        repeats &= cells_matching(rows[name], f"(?i)^{header}$")
+        header = table.headers[int(name)].lower()
+
+        def is_header(texts: pl.Series, header: str = header) -> pl.Series:
+            return texts.str.to_lowercase().str.replace_all(r"\s+", " ") == header
+
+        repeats &= cells_where(rows[name], is_header)
         if not repeats.any():
             return rows
     return remarks.leave_out(rows, repeats, "repeated headers")
@@ -168,18 +198,19 @@ def _emptied(rows: pl.DataFrame, columns: list[int], blanks: tuple[str, ...]) ->
 
 
 def _first_match(rows: pl.DataFrame, rules: list[dict[int, tuple[str, ...]]]) -> pl.Expr:
-    first = pl.lit(None, pl.UInt8)
+    first = pl.lit(None, pl.UInt16)
     for place, tests in reversed(list(enumerate(rules))):
-        matches = (_matches(rows[str(column)], patterns) for column, patterns in tests.items())
+        matches = (cells_like(rows[str(column)], patterns) for column, patterns in tests.items())
         first = (
             pl.when(reduce(and_, matches, pl.lit(True)))
-            .then(pl.lit(place, pl.UInt8))
+            .then(pl.lit(place, pl.UInt16))
             .otherwise(first)
         )
     return first
 
 
-def _matches(cells: pl.Series, patterns: tuple[str, ...]) -> pl.Series:
+def cells_like(cells: pl.Series, patterns: tuple[str, ...]) -> pl.Series:
+    """Whether each cell fits one of the patterns, which may hold * and ?."""
     keys = [*map(match_key, patterns)]
 
     def fits(text: str) -> bool:

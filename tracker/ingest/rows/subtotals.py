@@ -18,6 +18,7 @@ from tracker.ingest.parse.quantities import decimal_clues
 from tracker.ingest.report.remarks import Remarks
 
 _WHY = "totals and notes"
+_FEWEST_SUMMED = 4  # for a sum that nothing else marks
 _MOST_ROWS = 50_000  # a report with unlabelled levels is one for people to read
 
 
@@ -53,13 +54,23 @@ def without_totals(rows: pl.DataFrame, table: Table, plan: Plan, remarks: Remark
     no_fact |= ~has_item & ~(has_date & has_quantity) & ~nameless
     doubtful = (labelled(vocabulary.LABELS_TOTAL) & has_quantity & ~no_fact) | nameless
     is_summary = not has_date.any() and not plan.export and rows.height <= _MOST_ROWS
-    if measured and (doubtful.any() or is_summary):
-        figures = _figures(rows, measured, table, plan).zip_with(is_taken, nowhere.cast(pl.Float64))
+    lacks_date = has_date.any() and (~has_date & ~no_fact).any()
+    if measured and (doubtful.any() or is_summary or lacks_date):
+        written = _figures(rows, measured, table, plan)
+        figures = written.zip_with(is_taken, nowhere.cast(pl.Float64))
         label = pl.coalesce(str(c) for c in (item, name, location) if c is not None)
         marked = rows.select("line", label=label.cast(pl.String), figure=figures).with_columns(
             is_detail=~no_fact & ~doubtful & has_quantity & is_taken, is_doubtful=doubtful
         )
         no_fact |= _sums(marked, _group_names(table, item, name), remarks)
+        stands_out = ~has_date if lacks_date else _sparsest(rows, ~no_fact & has_quantity)
+        # A total may or may not take in the rows that are left out, such as cancelled ones.
+        for counted in (
+            [is_taken, ~nowhere][: 2 - is_taken.all()] if lacks_date or is_summary else ()
+        ):
+            is_item = ~no_fact & has_quantity & counted
+            with_all = marked.with_columns(figure=written)
+            no_fact |= _unlabelled(with_all, is_item, is_item & stands_out, remarks)
         if is_summary:
             no_fact |= _parents(marked, ~no_fact & has_quantity, remarks)
     return remarks.leave_out(rows, no_fact, _WHY)
@@ -88,8 +99,8 @@ def _group_names(table: Table, *item_columns: int | None) -> set[str]:
     }
 
 
-def _sums(rows: pl.DataFrame, groups: set[str], remarks: Remarks) -> pl.Series:
-    """The doubtful rows that equal all the rows between them and another break, above or below."""
+def _rows_summed(rows: pl.DataFrame) -> list[int]:
+    """For each doubtful row, how many it sums up: all between it and a break, above or below."""
     detail = pl.col("is_detail")
     rows = rows.with_columns(
         reached=(pl.col("figure") * detail).cum_sum().round(6), details=detail.cum_sum()
@@ -101,8 +112,40 @@ def _sums(rows: pl.DataFrame, groups: set[str], remarks: Remarks) -> pl.Series:
         ends = [breaks.get(round(reached + side * figure, 6)) for side in (-1, 1)]
         return max((abs(end - details) for end in ends if end is not None), default=0)
 
-    doubtful = rows.filter("is_doubtful")
-    summed = [*map(rows_summed, *doubtful.select("figure", "reached", "details"))]
+    return [*map(rows_summed, *rows.filter("is_doubtful").select("figure", "reached", "details"))]
+
+
+def _sparsest(rows: pl.DataFrame, among: pl.Series) -> pl.Series:
+    """The rows with the fewest cells, if others have more."""
+    filled = rows["filled"].filter(among) if "filled" in rows else pl.Series([0])
+    if filled.min() == filled.max():
+        return pl.repeat(False, rows.height, eager=True)
+    return rows["filled"] == filled.min()
+
+
+def _unlabelled(
+    rows: pl.DataFrame, is_item: pl.Series, stands_out: pl.Series, remarks: Remarks
+) -> pl.Series:
+    """The totals whose word is not known: they lack cells that other rows have, and all add up."""
+    summed = _rows_summed(
+        rows.with_columns(is_detail=is_item & ~stands_out, is_doubtful=stands_out)
+    )
+    if not summed or min(summed) == 0 or (max(summed) < 2 and len(summed) < 3):
+        return pl.repeat(False, rows.height, eager=True)
+    _notice_sums(rows["line"].filter(stands_out)[0], remarks)
+    return stands_out
+
+
+def _notice_sums(line: int, remarks: Remarks) -> None:
+    remarks.notice(
+        f"The rows like {remarks.row_word} {line} are sums of the rows beside them, "
+        "so they were not taken as items."
+    )
+
+
+def _sums(rows: pl.DataFrame, groups: set[str], remarks: Remarks) -> pl.Series:
+    """The doubtful rows that are sums of others."""
+    doubtful, summed = rows.filter("is_doubtful"), _rows_summed(rows)
     label = pl.col("label")
     names_group = [vocabulary.without_total(text or "") in groups for text in doubtful["label"]]
     doubtful = doubtful.with_columns(
@@ -137,11 +180,10 @@ def _parents(rows: pl.DataFrame, is_item: pl.Series, remarks: Remarks) -> pl.Ser
     if not sums or is_halved:
         least = 1 if is_halved else 2
         parents = _partition(figures, lines, least) or _partition(figures[::-1], lines[::-1], least)
+    if not (parents or sums) and _ends_in_sum(figures):
+        parents = lines[-1:]
     if parents:
-        remarks.notice(
-            f"The rows like {remarks.row_word} {min(parents)} are sums of the rows beside them, "
-            "so they were not taken as items."
-        )
+        _notice_sums(min(parents), remarks)
     elif stated is not None and not math.isclose(stated, added, rel_tol=1e-3):
         differ = f"add up to {added:g}, but its total says {stated:g}"
         if added > stated and (_has_parent(figures) or _has_parent(figures[::-1])):
@@ -150,6 +192,11 @@ def _parents(rows: pl.DataFrame, is_item: pl.Series, remarks: Remarks) -> pl.Ser
             )
         remarks.notice(f"Its rows {differ}. Check that the file is whole.")
     return rows["line"].is_in(parents)
+
+
+def _ends_in_sum(figures: list[float]) -> bool:
+    others = [*filter(None, figures[:-1])]
+    return len(others) >= _FEWEST_SUMMED and math.isclose(sum(others), figures[-1])
 
 
 def _has_parent(figures: list[float]) -> bool:

@@ -210,7 +210,7 @@ def _with_defaults(
     dated = amounts["date"].count() if "date" in amounts else 0
     if not dated and not amounts.is_empty():
         if not plan.when:
-            raise undated(table, plan)
+            raise undated(table, plan, context.today)
         last, first, origin, _ = plan.when
         amounts = amounts.with_columns(date=pl.lit(last, table.text))
         if first and first != last and plan.has_demand and "since" not in amounts:

@@ -1,0 +1,1 @@
+"""Checks that a reading accounts for all the rows. They go by what the cells hold."""
