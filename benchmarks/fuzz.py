@@ -96,7 +96,8 @@ def _cost(folder: str, content: bytes) -> tuple[float, float]:
     try:
         files.prepare(site, Upload("f.csv", content), options)
     except InputError as refusal:
-        assert "could not be read" not in str(refusal), refusal
+        if refusal.__cause__:  # a fault that nobody foresaw
+            raise
     return time.process_time() - began, _peak_megabytes() - before
 
 

@@ -195,3 +195,23 @@ def test_from_the_order_to_the_delivery(kiosk, browse, device):
     assert facts_of(kiosk, "receipts") == {"TEA": 18, ODD: 24}
     assert [(line.item, line.open) for line in kiosk.orders()] == [("TEA", 6)]
     assert (kiosk.line("TEA").on_hand, kiosk.line("TEA").on_order) == (3 + 18, 6)
+
+
+def test_giving_columns_their_roles_on_a_phone(kiosk, browse):
+    page = browse("/import", **PHONE)
+    content = b"Mal,Dag,Til,Ant\nJAM,2026-03-02,ok,4\nJAM,2026-03-02,nix,50\nOAT,2026-03-02,ok,1\n"
+    page.get_by_label("A CSV file").set_input_files(
+        {"name": "f.csv", "mimeType": "text/csv", "buffer": content}
+    )
+    page.get_by_role("button", name="Upload").click()
+    page.get_by_label("Mal", exact=True).select_option(label="Item, or a part of it")
+    page.get_by_label("Ant", exact=True).select_option(label="Received")
+    column = page.get_by_role("listitem").filter(has=page.get_by_label("Til", exact=True))
+    column.get_by_text("Leave out rows").click()
+    column.get_by_label("nix").check()
+    page.get_by_role("button", name="Check again").click()
+    expect(page.get_by_role("row", name="JAM Deliveries")).to_contain_text("4")
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_role("status")).to_contain_text("Imported f.csv")
+    assert [fact.quantity for fact in kiosk.ledger("JAM")] == [4]

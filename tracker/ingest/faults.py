@@ -7,8 +7,9 @@ from pathlib import Path
 
 from polars.exceptions import PanicException
 
-from tracker.errors import InputError, TrackerError
+from tracker.errors import InputError, TrackerError, UnclearError
 
+_LONGEST_OFFER = 5_000  # characters. One can quote a whole cell, and end up in an alert's mail.
 _PACKAGE = str(Path(__file__).parents[1])
 
 
@@ -17,6 +18,11 @@ def refusing_faults(name: str) -> Iterator[None]:
     """The message has the place of the fault and not its text, which could hold a secret."""
     try:
         yield
+    except UnclearError as unclear:
+        usable = [offer for offer in unclear.offers if len(offer.advice) <= _LONGEST_OFFER]
+        if len(usable) == len(unclear.offers):
+            raise
+        raise UnclearError(unclear.question, usable) from None
     except (TrackerError, OSError):
         raise
     except (Exception, PanicException) as fault:

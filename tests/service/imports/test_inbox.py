@@ -8,9 +8,10 @@ import pytest
 from polars.exceptions import PanicException
 
 from tests.shop import sunday
+from tests.workbooks import zipped
 from tracker import InputError, TrackerError
 from tracker.service.alerts import actions
-from tracker.service.imports import files
+from tracker.service.imports import files, set_aside
 from tracker.service.imports.inbox import PATIENCE, SETTLING, Inbox
 
 GOOD = f"item,date,used\nBOLT,{sunday(0)},5\n"
@@ -235,3 +236,38 @@ def test_a_file_that_stays_locked_is_an_alert_and_holds_up_nothing(shop, watcher
     assert [(alert.kind, alert.source) for alert in shop.alerts()] == [("import_failed", "old.csv")]
     locked.clear()
     assert (watcher.poll(), quantities(shop), shop.alerts()) == (1, [5, 5], [])
+
+
+def test_a_zip_goes_in_whole_and_once(shop, watcher, monkeypatch):
+    members = {"a.csv": GOOD, "b.csv": GOOD.replace(",5", ",2")}
+    watcher.drop("till/z.zip", "").write_bytes(zipped(members))
+    with monkeypatch.context() as patch:
+        patch.setattr(actions, "import_succeeded", fail(SystemExit))
+        with pytest.raises(SystemExit):
+            watcher.settle()
+    Watcher(shop).settle()
+    assert (quantities(shop), len(shop.imports()), watcher.files()) == ([7], 2, ["done/z.zip"])
+
+
+def test_refused_files_wait_for_as_long_as_their_alert_is_open(shop, watcher):
+    def waiting():
+        return [(file.name, file.label) for file in set_aside.waiting(shop.site)]
+
+    for _ in range(2):
+        watcher.drop("usage/a.csv", BAD)
+        watcher.settle()
+    assert waiting() == [("usage/a.csv", "a.csv"), ("usage/a.csv", "a (2).csv")]
+    shop.ack(shop.alerts()[0].id)
+    assert waiting() == []
+    watcher.now += timedelta(1)
+    watcher.drop("usage/a.csv", BAD)
+    watcher.settle()
+    assert waiting() == [("usage/a.csv", "a (3).csv")]
+
+
+def test_a_note_that_has_only_a_reason_waits_too(shop, watcher):
+    watcher.drop("failed/a.csv", BAD)
+    noon = shop.site.now().timestamp()
+    os.utime(watcher.drop("failed/a.csv.reason.txt", "It is odd.\n"), (noon, noon))
+    actions.import_failed(shop.site, "a.csv", "It is odd.")
+    assert [file.reason for file in set_aside.waiting(shop.site)] == ["It is odd."]

@@ -72,10 +72,7 @@ class Draft:
         """The ways on from a refusal that need only be picked, the likeliest first."""
         if isinstance(refusal, UnclearError) and refusal.offers:
             return refusal.offers
-        advised = {flag.option for flag in refusal.fixes}
-        if "day" in advised and "first_day" not in advised:  # a list of stock without a date
-            return (Offer((Flag("day", str(self.site.today())),), "today's stock"),)
-        if "skip_bad" in advised:
+        if any(flag.option == "skip_bad" for flag in refusal.fixes):
             return (Offer((Flag("skip_bad", True),), "the other rows"),)
         return ()
 
