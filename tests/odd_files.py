@@ -155,6 +155,7 @@ _WRITERS = {
     "xlsx": lambda rows, _: workbooks.xlsx_of_xml(workbooks.xml_rows(_narrow(rows))),
     "ods": lambda rows, _: workbooks.ods(rows[:40]),
     "xls": lambda rows, _: workbooks.xls(rows[:40]),
+    "html": lambda rows, _: workbooks.web_page(rows),
     "old.xls": lambda rows, chance: workbooks.old_xls(rows, chance.choice([3, 4, 5]), "utf-8"),
 }
 
@@ -214,6 +215,8 @@ SHAPES = {
     "rows of xlsx": (10_000, lambda n: workbooks.xlsx_of_xml(workbooks.xml_rows(_sales(n)))),
     "rows of ods": (1_000, lambda n: workbooks.ods(_sales(n))),
     "rows of xls": (6_000, lambda n: workbooks.old_xls(_sales(n))),
+    "rows of HTML": (10_000, lambda n: workbooks.web_page(_sales(n))),
+    "tags left open": (10_000, lambda n: b"<table><td " + b'<a b="<style<!<td rowspan=9>' * n),
     "sheets": (50, lambda n: _sheets(n)),
     "columns of numbers": (499, lambda n: _wide(n, "c{}".format)),
     "columns of one name": (499, lambda n: _wide(n, lambda _: "qty")),

@@ -107,6 +107,11 @@ def ods_of_xml(rows):
     return zipped(unzipped(ods([["x"]])) | {"content.xml": content})
 
 
+def web_page(rows):
+    lines = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in rows)
+    return f"<html><table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>".encode()
+
+
 def old_xls(rows, version=5, encoding="cp1252", declared=None, font=0):
     """Excel 3, 4 or 5, whose text is bytes. `font` is the number of its font's character set."""
 

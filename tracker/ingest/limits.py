@@ -25,6 +25,7 @@ class Limit:
 FILE_BYTES = Limit(1_000_000_000, "bytes, packed or unpacked")
 FILES = Limit(5_000, "files", "Import fewer at a time.")
 JSON_BYTES = Limit(250_000_000, "bytes of JSON", "Split it, or export it as CSV.")
+MARKUP_BYTES = Limit(250_000_000, "bytes of HTML or XML", JSON_BYTES.remedy)
 ROWS = Limit(30_000_000, "rows")
 CELLS = Limit(300_000_000, "cells")
 QUANTITIES = Limit(30_000_000, "cells in its quantity columns")

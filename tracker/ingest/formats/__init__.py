@@ -18,12 +18,12 @@ from tracker.ingest.formats.delimited import read_delimited
 from tracker.ingest.formats.grid import Grid
 from tracker.ingest.formats.json_records import read_json
 from tracker.ingest.formats.parquet import read_parquet
+from tracker.ingest.formats.workbooks import markup
 from tracker.ingest.reading import Context
 
 _GZIP, _PARQUET = b"\x1f\x8b", b"PAR1\x15"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xfd7zXZ", b"7z\xbc\xaf", b"SQLite f")
 _JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta)\b", re.IGNORECASE)
 
 
 @contextmanager
@@ -67,9 +67,9 @@ def _unpacked(file: IO[bytes], name: str, files: ExitStack) -> IO[bytes]:
     return spooled(archive.open(listed[0]))
 
 
-def _start(file: IO[bytes]) -> bytes:
+def _start(file: IO[bytes], length: int = 8) -> bytes:
     file.seek(0)
-    start = file.read(8)
+    start = file.read(length)
     file.seek(0)
     return start
 
@@ -84,11 +84,13 @@ def _grids(file: IO[bytes], context: Context) -> list[Grid]:
         return [read_parquet(file, name)]
     if start.startswith(_OTHER_FORMATS) or is_binary(file):
         raise InputError(f"{name} is not a table. Export it as CSV, xlsx, ods, JSON or Parquet.")
-    text, notices = decode(file, name, context.told.encoding)
+    declared = markup.declared_encoding(_start(file, 4096))
+    text, notices = decode(file, name, context.told.encoding, declared)
     opening = text.read(4096)
     text.seek(0)
-    if _MARKUP.match(opening):
-        raise InputError(f"{name} is a web page or XML. Open it and save it as CSV or xlsx.")
+    if markup.STARTS.match(opening):
+        limits.MARKUP_BYTES.check(size, name)
+        return workbooks.read_markup(text.read(), context, notices)
     if _JSON.match(opening):
         limits.JSON_BYTES.check(size, name)
         return [read_json(text.read(), name, notices)]

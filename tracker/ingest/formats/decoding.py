@@ -21,15 +21,21 @@ _BLOCK = 1 << 20
 _CONTROLS = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
-def decode(file: IO[bytes], name: str, told: str | None) -> tuple[IO[str], tuple[str, ...]]:
-    """The file as text whose lines end in a line feed, and a notice if that took a guess."""
+def decode(
+    file: IO[bytes], name: str, told: str | None, declared: str | None = None
+) -> tuple[IO[str], tuple[str, ...]]:
+    """The file as text whose lines end in a line feed, and a notice if that took a guess.
+
+    What the file has `declared` counts only if it is not UTF-8 after all.
+    """
     encoding = _marked(file) or told or "utf-8"
     notices: tuple[str, ...] = ()
     code_pages.check_known(encoding, name)
     line = _first_unreadable_line(file, encoding)
     if line and not (told or _marked(file)):
-        sample = _cells_beyond_ascii(file)
-        if not _is_damaged_utf8(sample):
+        if declared and not _first_unreadable_line(file, declared):
+            encoding, line = declared, None
+        elif not _is_damaged_utf8(sample := _cells_beyond_ascii(file)):
             encoding, notice = code_pages.guess(sample, name)
             line, notices = _first_unreadable_line(file, encoding), (notice,)
     if line:
@@ -86,5 +92,5 @@ def _is_damaged_utf8(sample: bytes) -> bool:
 def _cells_beyond_ascii(file: IO[bytes]) -> bytes:
     file.seek(0)
     blocks = (block for block in iter(lambda: file.read(_BLOCK), b"") if not block.isascii())
-    cells = (cell for block in islice(blocks, 8) for cell in re.split(rb'[,;"\t\r\n]', block))
+    cells = (cell for block in islice(blocks, 8) for cell in re.split(rb'[,;"<>\t\r\n]', block))
     return code_pages.sample_of(cells)

@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xls and ods."""
+"""Workbooks: xlsx, xls and ods, and the web pages and XML that pass for xls."""
 
 import zipfile
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from tracker.core.text import match_key
 from tracker.errors import InputError
 from tracker.ingest import limits
 from tracker.ingest.formats.grid import Grid, Row, as_text, top_and_batches
-from tracker.ingest.formats.workbooks import xls, zipped
+from tracker.ingest.formats.workbooks import markup, xls, zipped
 from tracker.ingest.formats.workbooks.book import Book, Cells
 from tracker.ingest.reading import Context
 
@@ -24,26 +24,33 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def read_workbook(file: IO[bytes], context: Context) -> list[Grid]:
-    """The sheet that is wanted, by name or number, or else every visible one."""
-    name, told = context.name, context.told
-    with _refusing_damage(name):
+    with _refusing_damage(context.name):
         content = file.read()
-        is_zip = content.startswith(ZIP)
-        book = zipped.open_book(content, name) if is_zip else xls.open_book(content, context)
-        titles = [_title(book, told.sheet, name)] if told.sheet else book.visible
-        limits.SHEETS.check(len(titles), name)
-        grids, area = [], 0
-        for title in titles:
-            where = f'{name} sheet "{title}"' if len(book.titles) > 1 else name
-            cells = book.cells(title, where)
-            area += len(cells.rows) * cells.width
-            limits.WORKBOOK_CELLS.check(area, name)
-            _spread_merged(cells)
-            top, batches = top_and_batches(_filled_rows(cells), cells.width)
-            grids.append(
-                Grid(where, top, batches, row_word="row", sheet=title, notices=book.notices)
-            )
-        return grids
+        if content.startswith(ZIP):
+            return _grids(zipped.open_book(content, context.name), context)
+        return _grids(xls.open_book(content, context), context)
+
+
+def read_markup(text: str, context: Context, notices: tuple[str, ...]) -> list[Grid]:
+    with _refusing_damage(context.name):
+        return _grids(markup.open_book(text, context.name, notices), context)
+
+
+def _grids(book: Book, context: Context) -> list[Grid]:
+    """The sheet that is wanted, by name or number, or else every visible one."""
+    name, wanted = context.name, context.told.sheet
+    titles = [_title(book, wanted, name)] if wanted and any(book.titles) else book.visible
+    limits.SHEETS.check(len(titles), name)
+    grids, area = [], 0
+    for title in titles:
+        where = f'{name} sheet "{title}"' if len(book.titles) > 1 else name
+        cells = book.cells(title, where)
+        area += len(cells.rows) * cells.width
+        limits.WORKBOOK_CELLS.check(area, name)
+        _spread_merged(cells)
+        top, batches = top_and_batches(_filled_rows(cells), cells.width)
+        grids.append(Grid(where, top, batches, row_word="row", sheet=title, notices=book.notices))
+    return grids
 
 
 @contextmanager
