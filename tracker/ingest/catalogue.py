@@ -17,7 +17,7 @@ from tracker.ingest.detect.sheets import choose_table
 from tracker.ingest.detect.table import Table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.reading import Context
-from tracker.ingest.records import numbers_of
+from tracker.ingest.records import numbers_of, without_total_rows
 from tracker.ingest.report.remarks import Remarks
 from tracker.ingest.report.summary import columns_taken
 from tracker.ingest.rows.filters import sort_rows
@@ -58,6 +58,7 @@ def read_catalogue_with_columns(
         )
     rows = rows.select("line", **{field: pl.col(str(c)) for field, c in plan.fields.items()})
     rows = rows.filter(pl.any_horizontal(pl.exclude("line").is_not_null()))
+    rows = without_total_rows(rows, [name for name in plan.fields if name not in _NUMBERS], [])
     if "barcode" in rows:
         is_rounded = pl.col("barcode").cast(pl.String).str.contains(ROUNDED_BARCODE)
         fault = "has been rounded to scientific notation by a spreadsheet"

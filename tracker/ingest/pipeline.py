@@ -125,7 +125,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     if grain is not Period.DAY and days:
         amounts = periods.dated_by_period(amounts, spans, with_since=grain is not context.period)
     amounts, expiries = split_expiries(amounts, table, plan, context, remarks)
-    amounts, documents = split_documents(amounts)
+    amounts, documents = split_documents(amounts, kinds)
     totals = add_up(amounts.drop(DETAILS, strict=False), remarks)
     described, (facts, cancelled, documents, expiries) = without_unused_items(
         described, *totals, documents, expiries

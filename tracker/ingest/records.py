@@ -54,6 +54,8 @@ def read_records(
         table, found = choose_table(grids, expected, find_columns, context.name)
         remarks = Remarks(table.name, table.grid.row_word, skip_bad=None)
         rows = _named_rows(found, remarks)
+    texts = [name for name, field in fields.items() if name in rows and not field.number]
+    rows = without_total_rows(rows, texts, [name for name in texts if fields[name].required])
     for name, field in fields.items():
         if name not in rows:
             cells = pl.lit(None, pl.Float64 if field.number else pl.String)
@@ -97,6 +99,23 @@ def _named_rows(columns: Columns, remarks: Remarks) -> pl.DataFrame:
         rows = with_item_joined(rows, fields["item"], columns.item_parts)
     rows = rows.select("line", **{field: pl.col(str(column)) for field, column in fields.items()})
     return rows.filter(pl.any_horizontal(False, pl.exclude("line").is_not_null()))
+
+
+def without_total_rows(rows: pl.DataFrame, texts: list[str], required: list[str]) -> pl.DataFrame:
+    """Such a row says "Total" and nothing else in words. It comes last, or lacks what others need.
+
+    A supplier that is called Total stands among the others, or has an address.
+    """
+    if rows.is_empty() or not texts:
+        return rows
+    cells = pl.col(texts).cast(pl.String)
+    is_alone = pl.sum_horizontal(cells.is_not_null()) == 1
+    is_last = (pl.col("line") == pl.col("line").max()) & (pl.len() > 1)
+    is_incomplete = pl.any_horizontal(False, pl.col(required).is_null())
+    is_total = (pl.any_horizontal(cells.str.contains(vocabulary.IS_TOTAL)) & is_last) | (
+        pl.any_horizontal(cells.str.contains(vocabulary.LABELS_TOTAL)) & is_incomplete
+    )
+    return rows.filter(~(is_total & is_alone).fill_null(False))
 
 
 def numbers_of(

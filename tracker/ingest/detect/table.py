@@ -205,11 +205,11 @@ class Table:
             limits.CELLS.check(rows * len(self.headers), self.name)
             cells = pl.exclude("line")
             tidy = cells
-            if self.grid.headers is None and _any_cell(batch, _may_be_escaped(cells)).any():
+            texts = pl.concat(batch.drop("line").get_columns())
+            if self.grid.headers is None and texts.str.contains("^ *['=]").any():
                 tidy = tidy.str.replace(_ESCAPE, "${1}${2}")
-            too_long = _any_cell(batch, cells.str.len_bytes() > limits.CELL_LENGTH.most)
-            if too_long.any():
-                line = batch.filter(too_long)["line"][0]
+            if (too_long := texts.str.len_bytes() > limits.CELL_LENGTH.most).any():
+                line = batch["line"].gather(too_long.arg_true() % batch.height).sort()[0]
                 raise limits.CELL_LENGTH.refusal(f"{self.name} {self.grid.row_word} {line}")
             tidy = tidy.str.strip_chars()
             yield (
@@ -235,14 +235,6 @@ def _is_text(cell: str) -> bool:
 
 def _has_cents(cell: str) -> bool:
     return bool(re.search(r"[.,]\d\d\W?$", cell))
-
-
-def _may_be_escaped(cells: pl.Expr) -> pl.Expr:
-    return cells.str.contains("^ *['=]")
-
-
-def _any_cell(batch: pl.DataFrame, test: pl.Expr) -> pl.Series:
-    return batch.select(pl.any_horizontal(test)).to_series()
 
 
 def _usual_width(rows: Sequence[Row]) -> int:

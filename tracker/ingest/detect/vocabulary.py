@@ -12,6 +12,8 @@ BARE_NAME_RANK = HEADERS["name"].index(LABELS) + 1
 BALANCE_RANK = 2
 LAST_RANK = 99
 
+_LONGEST_TEXT = 2000  # that is searched for words, such as all the titles above a table
+_CACHED = 32_768  # several times the most columns, or a wide sheet would push out its own headers
 _NO_UNITS = "[$€£¥%]"
 _LINKS = re.compile(r"\b(of|the|de|del|do|da|du|des|di|d|l|la|y|e)\b(?= \w)")
 _QUANTITY = "|".join(re.findall(r"\w+", HEADERS["quantity"][0]))
@@ -85,9 +87,13 @@ def unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
-@lru_cache(maxsize=4096)
 def words(header: str) -> str:
     """The header as plain words: "Qté_Vendue" and "qteVendue" are both "qte vendue"."""
+    return _words(header[:_LONGEST_TEXT])
+
+
+@lru_cache(maxsize=_CACHED)
+def _words(header: str) -> str:
     plain = unaccented(header)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
     return " ".join(re.findall(r"[^\W_]+", spaced.replace("#", " no ").casefold()))
@@ -108,7 +114,7 @@ def unbracketed(header: str) -> str:
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def meanings(header: str) -> dict[str, int]:
     """The fields that a header could be, each with its rank: the lower, the surer."""
     if (exact := _known(words(header))) and not re.search(_NO_UNITS, header):

@@ -18,6 +18,7 @@ from tracker.ingest.report.remarks import Remarks, quoted
 _OPEN_ORDERS = ("day first", "month first")
 _DATE_FIELDS = ("date", "since", "order_date", "due")
 _ORDERS = [Offer((Flag("day_first", first),)) for first in (True, False)]
+_INSTANT = r"(?i):.*([+-]|z|utc|gmt)|^1[0-9]{9}"  # with an offset, or a Unix time
 _FROM, _TO = Flag("first_day"), Flag("last_day")
 
 
@@ -107,7 +108,7 @@ def _spoken(written: Written) -> str:
 
 def _at_site(texts: pl.Series, days: pl.Series, context: Context) -> pl.Series:
     """The days as written, except that an instant with an offset falls on the site's day."""
-    if not texts.str.contains(r":|^1[0-9]{9}").any():
+    if not texts.str.contains(_INSTANT).any():
         return days
     hour, minute, hours, minutes = (
         pl.col(part).cast(pl.Int64).fill_null(0) for part in ("hour", "minute", "hours", "minutes")

@@ -25,11 +25,11 @@ class Distinct:
 
 def cells_where(cells: pl.Series, test: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """Whether each cell of a categorical column holds a text that passes."""
-    distinct = Distinct(cells)
-    passes = test(distinct.texts)
+    values = cells.unique().drop_nulls()
+    passes = test(values.cast(pl.String))
     if not passes.any():
         return pl.repeat(False, len(cells), eager=True)
-    return distinct.spread(passes).fill_null(False)
+    return cells.to_physical().is_in(values.filter(passes).to_physical().implode()).fill_null(False)
 
 
 def cells_matching(cells: pl.Series, pattern: str) -> pl.Series:

@@ -33,6 +33,8 @@ def looks_like_number(cell: str) -> bool:
 
 def rough_number(cell: str) -> float | None:
     """Good enough to compare a sample's cells. The last mark is taken for the decimal one."""
+    if len(cell) < 40 and cell.isdecimal():
+        return float(cell)
     if not looks_like_number(cell):
         return None
     digits = re.sub(r"[^\d.,]", "", cell)

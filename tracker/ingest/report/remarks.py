@@ -107,7 +107,7 @@ class Remarks:
 
 
 def _split(rows: pl.DataFrame, which: pl.Expr | pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
-    mask = (rows.select(which).to_series() if isinstance(which, pl.Expr) else which).fill_null(
-        False
-    )
-    return (rows.filter(mask), rows.filter(~mask)) if mask.any() else (rows.clear(), rows)
+    mask = rows.select(which).to_series() if isinstance(which, pl.Expr) else which
+    if not mask.any():
+        return rows.head(0), rows
+    return rows.filter(mask), rows.filter(~mask.fill_null(False))

@@ -16,15 +16,17 @@ _FIELDS = {
 }
 
 
-def split_documents(amounts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+def split_documents(amounts: pl.DataFrame, kinds: set[Kind]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The amounts without the fields of documents, and the documents as `Reading` holds them."""
-    kinds = [Kind.OPEN_ORDERS]
+    documented = [Kind.OPEN_ORDERS]
     if "note" in amounts or "order_number" in amounts:
-        kinds.append(Kind.RECEIPTS)
-    if (amounts["kind"] == Kind.OPEN_ORDERS).any():
+        documented.append(Kind.RECEIPTS)
+    if kinds.isdisjoint(documented):
+        return amounts.drop(_FIELDS.values(), strict=False), pl.DataFrame(schema=DOCUMENTS)
+    if Kind.OPEN_ORDERS in kinds:
         amounts = _without_surplus(amounts)
     documents = (
-        amounts.filter(pl.col("kind").is_in(kinds))
+        amounts.filter(pl.col("kind").is_in(documented))
         .with_columns(**{name: _cells(amounts, name) for name in _FIELDS})
         .group_by("kind", "date", "item", *_FIELDS, maintain_order=True)
         .agg(pl.col("quantity").sum().round(9))

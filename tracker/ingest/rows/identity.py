@@ -1,6 +1,6 @@
 """Decides which amounts are about the same item."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from tracker.ingest.detect.vocabulary import IS_TOTAL
 from tracker.ingest.known import Known
 from tracker.ingest.report.remarks import Remarks, quoted
 
+_FEW_ROWS = 100_000
 _VARIANTS = ("variant", "variant2", "variant3")
 _IDENTITY = ("item", "name", *_VARIANTS, "location")
 _NO_VARIANT = "Default Title"  # Shopify's word for it
@@ -34,16 +35,19 @@ def identify(
 ) -> Identified:
     """Numbers the items in order of first appearance. `location` is for amounts without one."""
     fields = [field for field in (*_IDENTITY, "barcode") if field in amounts]
+    # Streaming bounds the memory of a large file, and takes longer to start than a small one lasts.
+    engine: Literal["auto", "in-memory"] = "auto" if amounts.height > _FEW_ROWS else "in-memory"
     spellings = (
         amounts.lazy()
         .group_by(fields, maintain_order=True)
         .agg(pl.col("line").min(), rows=pl.len())
         .sort("line", maintain_order=True)
-        .collect()
+        .collect(engine=engine)
     )
     shown = _by_barcode(_as_shown(spellings, location), spellings, known)
-    keys = pl.DataFrame([_match_keys(shown[field]) for field in ("item", "location")])
-    first_row = pl.col("row").min().over("item", "location")
+    telling = ["item", *["location"] * ("location" in fields)]
+    keys = pl.DataFrame([_match_keys(shown[field]) for field in telling])
+    first_row = pl.col("row").min().over(telling)
     number = keys.with_row_index("row").select(first_row.rank("dense") - 1).to_series()
     items = _with_usual_names(shown.with_columns(number=number, rows=spellings["rows"]))
     numbered = (
@@ -57,11 +61,11 @@ def identify(
             maintain_order="left",
         )
         .select("number")
-        .collect()
+        .collect(engine=engine)
     )
     amounts = amounts.drop(_IDENTITY, strict=False).with_columns(item=numbered["number"])
     amounts = _refuse_bad_codes(amounts, items, remarks)
-    for total in items.filter(pl.col("item").str.contains(IS_TOTAL))["item"].head(1):
+    for total in items["item"].filter(items["item"].str.contains(IS_TOTAL)).head(1):
         remarks.notices.append(
             f"{quoted(total)} has dates, so it was taken as an item. Delete it if it is a sum."
         )
@@ -88,18 +92,26 @@ def _with_usual_names(spellings: pl.DataFrame) -> pl.DataFrame:
 
 def _as_shown(spellings: pl.DataFrame, location: str | None) -> pl.DataFrame:
     """`item`, `location` and `name`. An item without a code goes by its name and variant."""
-    text = spellings.with_columns(
-        (printable(pl.col(field)) if field in spellings else pl.lit(None, pl.String)).alias(field)
-        for field in _IDENTITY
-    )
-    variants = [pl.when(pl.col(field) != _NO_VARIANT).then(field) for field in _VARIANTS]
-    variant = pl.concat_str(variants, separator=" / ", ignore_nulls=True)
-    name = pl.when(variant != "").then(pl.col("name") + " - " + variant).otherwise("name")
-    return text.select(
-        item=pl.coalesce("item", name),
-        location=pl.coalesce("location", printable(pl.lit(location, pl.String)), pl.lit("")),
-        name=pl.when(pl.col("item").is_not_null()).then(name.str.head(LONGEST_CODE)),
-    )
+    absent = pl.lit(None, pl.String)
+    text = {f: _cleaned(spellings[f]) if f in spellings else absent for f in _IDENTITY}
+    name = text["name"]
+    if parts := [text[field] for field in _VARIANTS if field in spellings]:
+        named = [pl.when(part != _NO_VARIANT).then(part) for part in parts]
+        variant = pl.concat_str(named, separator=" / ", ignore_nulls=True)
+        name = pl.when(variant != "").then(name + " - " + variant).otherwise(name)
+    given = printable(pl.lit(location, pl.String)).fill_null("") if location else pl.lit("")
+    return spellings.with_columns(
+        item=pl.coalesce(text["item"], name),
+        location=pl.coalesce(text["location"], given),
+        name=pl.when(text["item"].is_not_null()).then(name.str.head(LONGEST_CODE)),
+    )["item", "location", "name"]
+
+
+def _cleaned(cells: pl.Series) -> pl.Expr:
+    """`printable`, which most columns are already."""
+    texts = cells.cast(pl.String)
+    is_unclean = texts.str.contains(rf"{_UNPRINTABLE}|^\s|\s$|^$").any()
+    return printable(pl.lit(texts)) if is_unclean else pl.lit(texts)
 
 
 def _by_barcode(shown: pl.DataFrame, spellings: pl.DataFrame, known: Known) -> pl.DataFrame:
@@ -133,8 +145,8 @@ def _refuse_bad_codes(amounts: pl.DataFrame, items: pl.DataFrame, remarks: Remar
             "Shorten it",
         ),
     ]
-    for cell, test, fault, remedy in checks:
-        is_bad = items.select(test).to_series()
+    tested = items.select(test.alias(str(n)) for n, (_, test, _, _) in enumerate(checks))
+    for (cell, _, fault, remedy), is_bad in zip(checks, tested, strict=True):
         if is_bad.any():
             bad = is_bad.gather(amounts["item"]).fill_null(False)
             remarks.refuse(

@@ -33,11 +33,12 @@ def without_totals(rows: pl.DataFrame, table: Table, plan: Plan, remarks: Remark
 
     item, name, location, date = map(plan.fields.get, ("item", "name", "location", "date"))
     measured = [measure.column for measure in plan.measures if measure.column is not None]
-    has_item, has_date = filled(item, name), filled(date)
+    has_code, has_item, has_date = filled(item), filled(item, name), filled(date)
     has_quantity = filled(*measured) if measured else ~nowhere
 
     def labelled(pattern: str) -> pl.Series:
-        return says(item, pattern) | says(location, pattern) | (~filled(item) & says(name, pattern))
+        by_name = nowhere if has_code.all() else ~has_code & says(name, pattern)
+        return says(item, pattern) | says(location, pattern) | by_name
 
     # Where other rows have dates, "Tea total" is a total. Elsewhere it may be a product.
     no_fact = says(date, vocabulary.MENTIONS_TOTAL)

@@ -13,8 +13,9 @@ _NEVER_NEGATIVE = [kind for kind in Kind if not kind.traits.signed]
 
 def add_up(amounts: pl.DataFrame, remarks: Remarks) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The facts and the cancelled sales, as `Reading` holds them."""
-    cancelled = amounts.filter(pl.col("quantity").is_null()).select("item", "date").unique()
-    if cancelled.height:
+    cancelled = amounts["item", "date"].clear()
+    if amounts["quantity"].has_nulls():
+        cancelled = amounts.filter(pl.col("quantity").is_null()).select("item", "date").unique()
         amounts = amounts.drop_nulls("quantity")
     parts = [_checked(_totals(chunk), remarks) for chunk in _chunks(amounts)]
     facts = pl.concat(parts)
@@ -31,8 +32,9 @@ def add_up(amounts: pl.DataFrame, remarks: Remarks) -> tuple[pl.DataFrame, pl.Da
 
 def _chunks(amounts: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """Runs of dates of one kind, in order, which bounds the memory that sorting takes."""
-    if amounts.is_empty():
+    if amounts.height < _CHUNK_ROWS and amounts["kind"].n_unique() <= 1:
         yield amounts
+        return
     for kind in amounts["kind"].unique().sort():
         of_kind = amounts["kind"] == kind
         sizes = amounts["date"].filter(of_kind).value_counts().sort("date")

@@ -13,7 +13,7 @@ from tracker.store import barcodes, items, layouts
 class StoredKnowledge(ingest.Known):
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._answers: dict[str, ingest.Answers] = {}
+        self._answers: dict[str, ingest.Answers | None] = {}
         self._readings: list[ingest.Reading] = []
 
     def learn(self, reading: ingest.Reading) -> None:
@@ -24,11 +24,11 @@ class StoredKnowledge(ingest.Known):
             self._readings.append(reading)
 
     def answers(self, signature: str) -> ingest.Answers | None:
-        if signature in self._answers:
-            return self._answers[signature]
-        with self._site.database.reading() as connection:
-            flags = layouts.flags_for(connection, signature)
-        return ingest.Answers(signature, flags) if flags else None
+        if signature not in self._answers:
+            with self._site.database.reading() as connection:
+                flags = layouts.flags_for(connection, signature)
+            self._answers[signature] = ingest.Answers(signature, flags) if flags else None
+        return self._answers[signature]
 
     def codes(self, scanned: Iterable[str]) -> dict[str, str]:
         with self._site.database.reading() as connection:

@@ -27,7 +27,7 @@ def doubts(
     connection: Connection, reading: ingest.Reading, ids: pl.Series, highest_before: int
 ) -> Iterator[str]:
     """`ids` are those of the reading's items, of which the new ones are above `highest_before`."""
-    new = reading.items.filter(ids > highest_before)["item"].unique(maintain_order=True)
+    new = reading.items["item"].filter(ids > highest_before).unique(maintain_order=True)
     listed = reading.items["item"].n_unique()
     if 2 * len(new) > listed and stretches.has_items(connection):
         held = items.ids_by_key(connection, [*map(match_key, new)])
@@ -56,23 +56,34 @@ def _against_usual(
     if known.is_empty() or not extent or not reading.last_day:
         return 0
     some = known.gather_every(len(known) // _ITEMS_COMPARED + 1)
-    facts = reading.facts.filter(
-        pl.col("item").is_in(some.implode()), pl.col("kind") == kind, pl.col("quantity") > 0
-    )
     is_rate = kind is Kind.SALES
     days = ((pl.col("date") - pl.col("since")).dt.total_days() + 1).fill_null(reading.grain.days)
-    means = facts.group_by("item").agg((pl.col("quantity") / (days if is_rate else 1)).mean())
-    new = dict(zip(ids.gather(means["item"]), means["quantity"], strict=True))
-    is_daily = is_rate and facts.select((days == 1).all()).item()
+    means = (
+        reading.facts.lazy()
+        .filter(
+            pl.col("item").is_in(some.to_list()), pl.col("kind") == kind, pl.col("quantity") > 0
+        )
+        .group_by("item", maintain_order=True)
+        .agg((pl.col("quantity") / (days if is_rate else 1)).mean(), is_daily=(days == 1).all())
+        .collect(engine="in-memory")
+    )
+    new = {ids[item]: mean for item, mean, _ in means.iter_rows()}
+    is_daily = is_rate and means["is_daily"].all()
     last = min(extent[1], max(reading.last_day, extent[0] + _DAYS_COMPARED))
-    usual = defaultdict(list)
-    for fact in stretches.held(connection, kind, (last - _DAYS_COMPARED, last), item_ids=[*new]):
-        length = (fact.day - fact.first_day).days + 1 if is_rate else 1
-        # A slow item's one sale in a day is no more than its one sale in a week.
-        rate = max(fact.quantity / length, min(fact.quantity, 1) if is_daily else 0)
-        if fact.quantity > 0:
-            usual[fact.item_id].append(rate)
-    ratios = [new[id_] / fmean(rates) for id_, rates in usual.items()]
+    usual: dict[int, list[float]] = defaultdict(list)
+    # A wrong unit or column shows in every item, so a few that are as usual settle it.
+    for item_ids in ([*new][::4], [id_ for place, id_ in enumerate(new) if place % 4]):
+        for fact in stretches.held(
+            connection, kind, (last - _DAYS_COMPARED, last), item_ids=item_ids
+        ):
+            length = (fact.day - fact.first_day).days + 1 if is_rate else 1
+            # A slow item's one sale in a day is no more than its one sale in a week.
+            rate = max(fact.quantity / length, min(fact.quantity, 1) if is_daily else 0)
+            if fact.quantity > 0:
+                usual[fact.item_id].append(rate)
+        ratios = [new[id_] / fmean(rates) for id_, rates in usual.items()]
+        if len(ratios) > _FEWEST_ITEMS and median(ratios) < _MANY_TIMES / 3:
+            break
     return median(ratios) if sum(map(len, usual.values())) >= _FEWEST_ITEMS else 0
 
 
