@@ -5,15 +5,16 @@ from contextlib import ExitStack
 
 from tracker.api import Tracker
 from tracker.errors import TrackerError
+from tracker.results import Progress
 from tracker.settings import Settings
 
 log = logging.getLogger(__name__)
 
 
 class Dashboard:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, progress: Progress) -> None:
         # With connections of its own, a crowd of visitors cannot starve the jobs.
-        self.tracker = Tracker(settings)
+        self.tracker = Tracker(settings, progress=progress)
         self._server = ExitStack()
 
     def open(self) -> None:

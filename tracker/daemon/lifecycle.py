@@ -45,7 +45,8 @@ class Daemon:
 
     def run(self) -> None:
         """Returns after `stop`."""
-        with self._started(), closing(Dashboard(self.settings)) as dashboard:
+        dashboard = Dashboard(self.settings, self._attempts.stop_if_asked)
+        with self._started(), closing(dashboard):
             dashboard.open()
             inbox = self._jobs.inbox
             log.info("Watching %s. The database is %s.", inbox.folder, self.tracker.site.database)

@@ -1,6 +1,8 @@
 """Runs the application in a thread, beside the daemon's jobs."""
 
+import asyncio
 import errno
+import logging
 import os
 import socket
 import threading
@@ -18,10 +20,16 @@ from tracker.web.security.hosts import is_loopback
 _GRACE_SECONDS = 2
 
 
+def _is_a_fault(record: logging.LogRecord) -> bool:
+    """A request that a stop has cut short is none, and Uvicorn has said so in a line already."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+
 @contextmanager
 def serving(tracker: Tracker) -> Iterator[str]:
     """Yields the dashboard's address. On exit it stops, and closes the tracker."""
     web = tracker.settings.web
+    logging.getLogger("uvicorn.error").addFilter(_is_a_fault)
     with tracker, _listen(web) as listener:
         config = uvicorn.Config(
             create_app(tracker),

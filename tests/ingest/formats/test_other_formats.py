@@ -87,6 +87,12 @@ def test_json_refusals_name_the_line(read):
     assert "not valid JSON" in read.refusal(json.dumps(RECORDS)[:-1])
 
 
+def test_parquet_that_repeats_a_long_text_is_refused_unread(read):
+    item = pl.repeat("x" * 90_000, 200_000, dtype=pl.Categorical, eager=True)
+    pl.DataFrame({"item": item}).write_parquet(buffer := io.BytesIO())
+    assert "characters in all its cells" in read.refusal(buffer.getvalue())
+
+
 def test_parquet(read):
     frame = pl.DataFrame(
         {

@@ -10,6 +10,8 @@ from tracker.errors import InputError
 from tracker.ingest import limits
 from tracker.ingest.formats.grid import BATCH_CELLS, EXACT, TOP_ROWS, Grid, Row
 
+_USUAL_CELL_LENGTH = 50
+
 
 def read_parquet(file: IO[bytes], name: str) -> Grid:
     with _refusing_damage(name):
@@ -23,9 +25,12 @@ def read_parquet(file: IO[bytes], name: str) -> Grid:
             for column, dtype in enumerate(schema.dtypes())
         )
         opening = text.head(TOP_ROWS).fill_null("").collect().rows()
+    # A text that is repeated is stored once, so the file's size says little of its content's.
+    row_length = sum(len(cell) for row in opening for cell in row) // max(len(opening), 1)
+    limits.PARQUET_TEXT.check(row_length * height, name)
 
     def batches() -> Iterator[pl.DataFrame]:
-        step = 16 * BATCH_CELLS // max(len(schema), 1)
+        step = max(16 * BATCH_CELLS // max(len(schema), row_length // _USUAL_CELL_LENGTH, 1), 1)
         for start in range(0, height, step):
             with _refusing_damage(name):
                 batch = text.slice(start, step).collect()
