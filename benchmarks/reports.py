@@ -178,6 +178,8 @@ def _is_true(report: Report, flag: Flag) -> bool:
             needed = ["item", "quantity", "date", "warehouse", "variant"]
             needed += ["status"] * bool(report.voided) + ["type"] * (not is_signed_log)
             return value not in [header.get(role) for role in needed]
+        case "keep", _:
+            return value not in report.voided
         case "leave_out", name:
             return name == header.get("status")
         case "moves", said:

@@ -70,7 +70,9 @@ class ImportOptions:
         columns = {
             name: header
             for name, header in self.columns.items()
-            if roles.keys().isdisjoint([header, header.removeprefix("-"), *header.split("+")])
+            if roles.keys().isdisjoint(
+                [header, header.removeprefix("-").removesuffix("..."), *header.split("+")]
+            )
         }
         columns |= {role: header for header, role in roles.items() if role != NOT_USED}
         columns |= {"item": "+".join(item)} if item else {}

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -53,6 +54,18 @@ class Reader:
         with pytest.raises(UnclearError) as unclear:
             self(content, **told)
         return [" ".join(map(str, offer.flags)) for offer in unclear.value.offers]
+
+    def answered(self, content, *answers, **told):
+        """The reading once these answers are given in turn, each of which has to be on offer."""
+        context = self.context(**told)
+        source = content.encode() if isinstance(content, str) else content
+        for answer in answers:
+            with pytest.raises(UnclearError) as unclear:
+                read_facts(source, context)
+            offers = {" ".join(map(str, each.flags)): each.flags for each in unclear.value.offers}
+            assert answer in offers, unclear.value
+            context = replace(context, options=context.options.with_flags(offers[answer]))
+        return read_facts(source, context)
 
     def left_out(self, content, **told):
         return {out.reason: out.rows for out in self(content, **told).understanding.left_out}

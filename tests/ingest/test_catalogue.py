@@ -1,7 +1,7 @@
 import pytest
 
 from tracker.errors import InputError
-from tracker.ingest import read_catalogue
+from tracker.ingest import Field, read_catalogue, read_records
 
 
 @pytest.fixture
@@ -67,3 +67,21 @@ def test_an_item_listed_twice_must_agree_with_itself(catalogue):
 def test_columns_can_be_named(catalogue):
     rows = catalogue("Thing,From\nA,Acme\n", columns={"item": "Thing", "supplier": "From"})
     assert rows.select("item", "supplier").rows() == [("A", "Acme")]
+
+
+def test_a_row_of_totals_is_no_record(read):
+    def names(text, *required):
+        fields = {name: Field(required=True) for name in required}
+        fields |= {"email": Field(), "value": Field(number=True)}
+        return read_records(text.encode(), read.context(), fields)[required[0]].to_list()
+
+    assert names("supplier,value\nMill,5\nTotal,7\nDairy,1\nTOTAL,13\n", "supplier") == [
+        "Mill",
+        "Total",
+        "Dairy",
+    ]
+    assert names("supplier,email\nMill,\nTotal,a@example.com\n", "supplier") == ["Mill", "Total"]
+    recipes = "item,component,value\nBun,Flour,2\nBun total,,2\nTart,Egg,1\n,Total,3\n"
+    assert names(recipes, "item", "component") == ["Bun", "Tart"]
+    listed = read_catalogue(b"item,unit cost\nTea,2\nTotal,2\n", read.context())
+    assert listed["item"].to_list() == ["Tea"]

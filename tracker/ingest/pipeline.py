@@ -36,6 +36,7 @@ from tracker.ingest.rows.documents import split_documents
 from tracker.ingest.rows.expiries import split_expiries
 from tracker.ingest.rows.filters import sort_rows
 from tracker.ingest.rows.identity import identify
+from tracker.ingest.rows.joined import with_cells_carried
 from tracker.ingest.rows.moves import book_moves
 from tracker.ingest.rows.subtotals import without_totals
 from tracker.ingest.rows.totals import add_up, without_unused_items
@@ -90,8 +91,8 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     # One name throughout, so that each step frees the text that it has read.
     suspects = unused.suspects(table, plan, context)
     amounts, rules = sort_rows(table, plan, context, remarks, suspects)
-    amounts = without_totals(amounts, table, plan, remarks)
-    shown = check_values(amounts, table, plan, remarks)
+    amounts = with_cells_carried(without_totals(amounts, table, plan, remarks), plan, "date")
+    shown = check_values(amounts, table, plan, context, remarks)
     cells = amounts[["line", *map(str, suspects)]]
     amounts = unfold(table, amounts, rules, plan, context, remarks)
     amounts, feed = one_feed(amounts, context, remarks)
@@ -124,7 +125,9 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     spans = {day: periods.span(day, written, grain, context) for day in days}
     if grain is not Period.DAY and days:
         amounts = periods.dated_by_period(amounts, spans, with_since=grain is not context.period)
-    amounts, expiries = split_expiries(amounts, table, plan, context, remarks)
+    amounts, expiries = split_expiries(
+        amounts, table, plan, _day_first(date_order, context), remarks
+    )
     amounts, documents = split_documents(amounts, kinds)
     totals = add_up(amounts.drop(DETAILS, strict=False), remarks)
     described, (facts, cancelled, documents, expiries) = without_unused_items(
@@ -148,7 +151,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
         decimal_mark=decimal_mark,
         left_out=tuple(remarks.left_out),
         notices=tuple(dict.fromkeys(remarks.notices)),
-        unused=summary.unused_columns(table, plan),
+        unused=summary.unused_columns(table, plan, rules),
     )
     return Reading(
         described.select(items.columns),
@@ -168,6 +171,10 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
             table, recalled, context, [*shown, *_shown_order(plan, date_order)]
         ),
     )
+
+
+def _day_first(order: str, context: Context) -> bool | None:
+    return {"day first": True, "month first": False}.get(order, context.told.day_first)
 
 
 def _shown_order(plan: Plan, order: str) -> list[Flag]:

@@ -19,7 +19,7 @@ FIELDS = (
     *("item", "name", "variant", "variant2", "variant3", "location", "date", "since", "unit"),
     *("quantity", *(kind.value for kind in Kind), "waste"),
     *("note", "order_number", "order_date", "due", "move", "time", "shelf", *DETAILS),
-    *("year", "month", "expiry"),
+    *("year", "month", "week", "expiry"),
 )
 _ALIASES = {
     "item": ("sku", "code", "product"),

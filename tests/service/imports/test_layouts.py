@@ -74,3 +74,36 @@ def test_an_answer_that_overrules_a_name_holds_for_such_names(shop):
 
     assert load("stock", kind=Kind.SALES) == load("stock") == (Kind.SALES,)
     assert load("purchases") == (Kind.RECEIPTS,)
+
+
+def test_answers_on_columns_and_rows_are_remembered_and_a_new_value_is_asked_about(shop):
+    header = "Item,Vorgul,Dazek,Mynoq,Date,Qty"
+    rows = [
+        ("A", "S", "Ka", "x", DAY, 1),
+        ("A", "M", "Ka", "y", DAY, 2),
+        ("A", "M", "Zo", "x", DAY, 4),
+    ]
+    told = {
+        "columns": {"item": "Item+Vorgul"},
+        "ignore": ("Mynoq",),
+        "leave_out": {"Dazek": ("Zo",)},
+    }
+    shop.load(header, rows, kind=Kind.RECEIPTS, **told)
+    shop.load(header, [(*row[:4], date(2026, 11, 3), 8) for row in rows], kind=Kind.RECEIPTS)
+    assert sorted((fact.item, fact.quantity) for fact in shop.ledger()) == [
+        ("A - M", 2),
+        ("A - M", 8),
+        ("A - S", 1),
+        ("A - S", 8),
+    ]
+    new = [("A", "S", "Mu", "x", DAY, 1)]
+    with pytest.raises(UnclearError, match='"Mu" is new under "Dazek"'):
+        shop.load(header, new)
+    shop.load(header, new, keep={"Dazek": ("Mu",)})
+    assert shop.load(header, new + rows).understanding.left_out[0].rows == 1
+
+
+def test_bins_are_remembered_under_plain_headers_too(shop):
+    rows = [(f"I{n // 2}", f"R{n}", DAY, 5) for n in range(30)]
+    shop.load("item,location,date,qty", rows, kind=Kind.COUNTS, columns={"shelf": "location"})
+    assert shop.load("item,location,date,qty", rows, kind=Kind.COUNTS).items == 15

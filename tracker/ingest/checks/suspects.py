@@ -24,7 +24,10 @@ _MOST_PLACES = 60  # more values than that are of documents or people
 
 @dataclass(eq=False)
 class Suspect:
-    """A column's cells beside the amounts: `cell`, `item`, `code`, `place`, `date` and `way`."""
+    """A column's cells beside the amounts: `cell`, `line`, `item`, `date` and `quantity`.
+
+    `code` and `place` number the two halves of the item, and `way` the kind with its sign.
+    """
 
     table: Table
     column: int
@@ -48,6 +51,18 @@ class Suspect:
     @property
     def holds_numbers(self) -> bool:
         return self.table.holds_numbers(self.column)
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.classes) == self.rows["line"].n_unique()
+
+    @property
+    def has_few_classes(self) -> bool:
+        """Numbers are more often figures than codes, unless they are very few and recur."""
+        classes = len(self.classes)
+        if self.holds_numbers and not {*self.values} <= {"", "0", "1"}:
+            return classes <= min(MOST_CLASSES / 2, self.rows.height / 3)
+        return classes <= MOST_CLASSES
 
     @property
     def hint(self) -> str:
@@ -88,7 +103,7 @@ def question(found: Sequence[Suspect], plan: Plan, *, are_counts: bool) -> Uncle
         if are_counts
         else "its rows fall into classes by"
     )
-    ignored = tuple(Flag("ignore", each.label) for each in asked)
+    ignored = tuple(flag for each in asked for flag in _passing_over(each))
     alike = [Offer(ignored, "adding them up" if are_counts else "all rows alike")]
     identities = [*_identities(asked, plan)]
     are_distinct = are_counts or not plan.is_dated or any(e.hint or e.separates() for e in asked)
@@ -98,6 +113,13 @@ def question(found: Sequence[Suspect], plan: Plan, *, are_counts: bool) -> Uncle
         offers[place:place] = _leaving_out(each)
         offers += _as_move(each, plan)
     return UnclearError(f"{asked[0].table.name}: {fault} {which}. {shown}.", offers)
+
+
+def _passing_over(suspect: Suspect) -> list[Flag]:
+    """A status is not ignored: that would bring back its cancelled rows, which are not shown."""
+    if statuses.is_header(suspect.label) and len(suspect.classes) <= MOST_CLASSES:
+        return [Flag("keep", escape(value), suspect.label) for value in suspect.values]
+    return [Flag("ignore", suspect.label)]
 
 
 def _values(suspect: Suspect) -> str:
@@ -135,7 +157,7 @@ def _needed_together(among: Sequence[Suspect]) -> tuple[Suspect, ...]:
     def told_apart(columns: Sequence[Suspect]) -> int:
         return among[0].rows.n_unique(["way", "item", "date", *(str(e.column) for e in columns)])
 
-    pairs = combinations([each for each in among if not each.is_like_status], 2)
+    pairs = combinations([e for e in among if not statuses.is_hinted(e.label, e.values)], 2)
     best: tuple[Suspect, ...] = max(pairs, key=told_apart, default=())
     are_hinted = best and all(each.hint for each in best)
     return best if are_hinted or all(told_apart([e]) < told_apart(best) for e in best) else ()

@@ -6,6 +6,7 @@ which, so only a person can. Words play one part: they spare a question about a 
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import islice
 
 import polars as pl
 
@@ -34,12 +35,13 @@ def suspects(table: Table, plan: Plan, context: Context) -> list[int]:
     if is_described or "kind" in plan.fields:
         return []
     settings = plan.settings
+    # Beside a code, a variant only goes into the name.
+    in_name = plan.fields.get("variant") if "item" in plan.fields else None
     looked_at = {*map(table.find, (*settings.ignore, *settings.leave_out, *settings.keep))}
-    looked_at |= plan.used
-    if "item" in plan.fields and "variant" in plan.fields:
-        looked_at.remove(plan.fields["variant"])  # beside a code, it only goes into the name
+    looked_at |= plan.used - {in_name}
     own = table.columns[: -1 if table.headings else None]
-    return [c for c in own if c not in looked_at and _may_sort_rows(table, c)][:_MOST_SUSPECTS]
+    found = (c for c in own if c not in looked_at and _may_sort_rows(table, c))
+    return [*islice(found, _MOST_SUSPECTS)]
 
 
 def _may_sort_rows(table: Table, column: int) -> bool:
@@ -112,7 +114,7 @@ def _beside(amounts: pl.DataFrame, cells: pl.DataFrame, items: pl.DataFrame) -> 
         code=pl.col("item").rank("dense"), place=pl.col("location").rank("dense")
     )
     way = pl.col("kind").to_physical().cast(pl.Int16) * 2 + (pl.col("quantity") < 0)
-    rows = amounts.select("line", "item", "date", "^(shelf|expiry)$", way=way).hstack(
+    rows = amounts.select("line", "item", "date", "quantity", "^(shelf|expiry)$", way=way).hstack(
         numbers[amounts["item"]]
     )
     return rows.join(cells, on="line", maintain_order="left")
@@ -135,24 +137,27 @@ def _tells_counts_apart(suspect: Suspect) -> bool:
 
 
 def _sorts_flows(suspect: Suspect, *, is_list: bool) -> bool:
-    values = suspect.values
-    is_few = len(values) <= MOST_CLASSES and (
-        {*values} <= {"", "0", "1"} or not suspect.holds_numbers
-    )
-    if not (is_few or suspect.separates()) or statuses.are_ways_to_sell(values):
+    if not (suspect.has_few_classes or suspect.separates()):
         return False
-    if statuses.undone(values):
+    if statuses.undone(suspect.values):
         return True
-    is_unique = len(values) == suspect.rows["line"].n_unique()
-    if is_unique and all(re.search(r"\d{3}", value) for value in values):
-        return False  # the numbers of documents
-    if statuses.are_regions(suspect.label, values):
-        return False
+    return not (_has_harmless_values(suspect) or _is_explained(suspect, is_list=is_list))
+
+
+def _has_harmless_values(suspect: Suspect) -> bool:
+    values = suspect.values
+    are_papers = suspect.is_unique and all(re.search(r"\d{3}", value) for value in values)
+    are_payments = not suspect.hint and statuses.are_ways_to_sell(values)
+    return are_papers or are_payments or statuses.are_regions(suspect.label, values)
+
+
+def _is_explained(suspect: Suspect, *, is_list: bool) -> bool:
+    """Whether its cell follows from what was read of the row."""
     if not suspect.varies_within("item"):
         # Then it could only be a status, and it is more likely a group or a name.
-        is_name = 2 < len(values) == suspect.rows["code"].n_unique()
-        if is_list or is_unique or is_name or suspect.hint:
-            return False
+        is_name = 2 < len(suspect.classes) == suspect.rows["code"].n_unique()
+        if is_list or is_name or suspect.is_unique or suspect.hint:
+            return True
     if suspect.rows["way"].n_unique() > 1 and not suspect.varies_within("way"):
-        return False
-    return not any(map(suspect.follows, ("item", "code", "place", "date")))
+        return True
+    return any(map(suspect.follows, ("item", "code", "place", "date", "quantity")))

@@ -9,11 +9,14 @@ from tracker.errors import UnclearError
 from tracker.ingest.detect.content import MOST_CLASSES
 from tracker.ingest.detect.plan import Plan
 from tracker.ingest.detect.table import Table
+from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
 from tracker.ingest.rows.filters import cells_like
 
 
-def check_values(rows: pl.DataFrame, table: Table, plan: Plan, remarks: Remarks) -> list[Flag]:
+def check_values(
+    rows: pl.DataFrame, table: Table, plan: Plan, context: Context, remarks: Remarks
+) -> list[Flag]:
     """Gives the values that are taken, to be remembered. `rows` are those of `sort_rows`."""
     keep, seen = plan.settings.keep, list[Flag]()
     for header in dict.fromkeys([*keep, *plan.settings.leave_out]):
@@ -29,7 +32,8 @@ def check_values(rows: pl.DataFrame, table: Table, plan: Plan, remarks: Remarks)
                         Offer((Flag("leave_out", value, header),), "leaving them out"),
                     ],
                 )
-        elif column not in plan.used and taken["cell"].n_unique() <= MOST_CLASSES:
+        elif header in context.options.leave_out and column not in plan.used:
             values = taken["cell"].unique(maintain_order=True)
-            seen += [Flag("keep", escape(cell or ""), header) for cell in values]
+            if len(values) <= MOST_CLASSES:
+                seen += [Flag("keep", escape(cell or ""), header) for cell in values]
     return seen

@@ -3,7 +3,7 @@
 from tracker.core.advice import Advice, Offer
 from tracker.errors import InputError, UnclearError
 from tracker.ingest.detect import content
-from tracker.ingest.detect.columns import flag
+from tracker.ingest.detect.columns import CARRIED, flag
 from tracker.ingest.detect.dating import date_offers
 from tracker.ingest.detect.offers import column_offers
 from tracker.ingest.detect.plan import Plan
@@ -36,6 +36,9 @@ def other_columns(fault: WrongColumnError, table: Table, plan: Plan) -> InputErr
         figures = [*filter(table.holds_numbers, free)]
         ranked = content.as_quantities(table, figures, plan.fields.get("item"))
         offers = column_offers(table, field, ranked[:_OFFERED])
+    if fault.fault == "is empty" and any(table.column(column)[:2]):
+        carried = flag(field, table.label(column) + CARRIED)
+        offers.insert(0, Offer((carried,), f"rows that have the {field} of the row above"))
     doubt = f" Perhaps {quoted(table.label(column))} is the wrong column."
     hint = "" if offers else Advice(" ", flag(field), " names another.")
     return UnclearError(Advice(fault.advice, doubt, hint), offers)

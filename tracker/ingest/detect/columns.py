@@ -13,6 +13,8 @@ from tracker.ingest.parse.date_forms import days_of, looks_like_date
 from tracker.ingest.parse.numbers import looks_like_number
 from tracker.settings.feeds import field_named
 
+CARRIED = "..."
+
 
 def by_field(columns: Mapping[str, str], fields: tuple[str, ...]) -> dict[str, str]:
     """What --column says, under the fields' own names."""
@@ -30,6 +32,7 @@ class Columns:
         self.of: dict[str, int] = {}
         self.named: set[str] = set()  # fields that are not to be guessed
         self.negated: set[str] = set()
+        self.carried: set[str] = set()
         self.item_parts: list[int] = []  # the further columns that make up the item
         self.ignored: set[int] = set()
         # Columns as plausible as the one taken. That only matters if their cells differ.
@@ -38,7 +41,8 @@ class Columns:
     def name(self, columns: Mapping[str, str], *, required: bool) -> None:
         """Takes headers or numbers by field. "none" is no column; "-Qty" is Qty negated.
 
-        The item may be several columns, as in "Style+Size".
+        The item may be several columns, as in "Style+Size". In "Date...", an empty cell is like
+        the one above it.
         """
         for field, header in columns.items():
             if field in self.named:
@@ -49,6 +53,9 @@ class Columns:
             if header.startswith("-") and header not in self.table.headers:
                 self.negated.add(field)
                 header = header[1:]
+            if header.endswith(CARRIED) and header not in self.table.headers:
+                self.carried.add(field)
+                header = header.removesuffix(CARRIED)
             if field == "item" and required and header not in self.table.headers:
                 self.of[field], *self.item_parts = self.table.require_all(header, "the field item")
             elif required:

@@ -170,6 +170,10 @@ def holds_months(table: Table, column: int) -> bool:
     return 0 < len(cells) <= 24 and all(map(month_number, cells))
 
 
+def holds_weeks(table: Table, column: int) -> bool:
+    return _filled(table, column) > 0.9 and _all_are(table, column, r"[0-4]?[0-9]|5[0-3]")
+
+
 def holds_days_of_month(table: Table, column: int) -> bool:
     return _all_are(table, column, r"[0-2]?[0-9]|3[01]")
 

@@ -17,16 +17,9 @@ from tracker.ingest.detect.when import When
 from tracker.ingest.parse.date_forms import days_of, looks_like_date, looks_like_time
 from tracker.ingest.report.remarks import examples, quoted
 
+_IN_A_YEAR = ("month", "week")
 _A_WEEK, _TWO_MONTHS = 7, 60
 _FEWEST_ITEMS = 5  # below that, any dates may be chance
-
-
-class DateParts(NamedTuple):
-    """The columns of a date that is written in pieces. Without a day, it is a month."""
-
-    year: int
-    month: int
-    day: int | None
 
 
 class Spread(NamedTuple):
@@ -60,7 +53,7 @@ def guess_date(columns: Columns, today: date) -> None:
     columns.guess("date", table.holds_dates)
     if columns.is_open("date"):
         _guess_parts(columns)
-    if "month" in columns.of:
+    if "year" in columns.of:
         return
     columns.guess("date", lambda column: columns.rank("date", column) == 0)
     dated = [
@@ -102,26 +95,37 @@ def _may_be_expiry(cell: str) -> bool:
 def _guess_parts(columns: Columns) -> None:
     table = columns.table
     years = [column for column in columns.free() if content.holds_years(table, column)]
-    if len(years) == 1 and columns.is_open("year"):
+    if len(years) != 1 or not columns.is_open("year"):
+        return
+    columns.guess("week", lambda column: content.holds_weeks(table, column))
+    if "week" not in columns.of:
         columns.guess("month", lambda column: content.holds_months(table, column))
     if "month" in columns.of:
-        columns.of["year"] = years[0]
         columns.guess("date", lambda c: content.holds_days_of_month(table, c), like="day")
+    if columns.of.keys() & _IN_A_YEAR:
+        columns.of["year"] = years[0]
 
 
-def date_parts(columns: Columns) -> DateParts | None:
-    """Beside a year and a month, the field `date` is the day of the month."""
-    given = columns.of.keys() & {"year", "month"}
-    if not given:
-        return None
-    if len(given) == 1:
-        [lacking] = {"year", "month"} - given
-        holds = content.holds_years if lacking == "year" else content.holds_months
+def date_parts(columns: Columns) -> dict[str, int]:
+    """The columns of a date that is written in pieces, by field and from the year down.
+
+    Beside a year and a month, the field `date` is the day of the month.
+    """
+    period = next((field for field in _IN_A_YEAR if field in columns.of), None)
+    if not period and "year" not in columns.of:
+        return {}
+    if not period or "year" not in columns.of:
+        lacking, holds = (
+            ("year", content.holds_years) if period else ("month", content.holds_months)
+        )
         raise columns.missing(lacking, [c for c in columns.free() if holds(columns.table, c)])
-    parts = DateParts(columns.of.pop("year"), columns.of.pop("month"), columns.of.get("date"))
-    columns.of["date"] = parts.month
+    fields = ["year", period, *["date"] * ("date" in columns.of)]
+    parts = {field: columns.of[field] for field in fields}
+    for field in ("year", *_IN_A_YEAR):
+        columns.drop(field)
+    columns.of["date"] = parts[period]
     columns.named.add("date")
-    columns.ignored |= {column for column in parts if column is not None}
+    columns.ignored |= {*parts.values()}
     return parts
 
 
@@ -218,14 +222,23 @@ def undated(table: Table, used: set[int], has_demand: bool, today: date) -> Uncl
 def date_offers(table: Table, free: list[int]) -> Iterator[Offer]:
     dated = [c for c in free if table.holds_dates(c) or content.holds_serial_days(table, c)]
     yield from column_offers(table, "date", dated[:4])
+    later = []
     for year in [column for column in free if content.holds_years(table, column)][:1]:
         months = [column for column in free if content.holds_months(table, column)]
+        for week in [
+            c for c in (year - 1, year + 1) if c in free and content.holds_weeks(table, c)
+        ]:
+            weekly = (flag("year", table.label(year)), flag("week", table.label(week)))
+            later.append(
+                Offer(weekly, f"weeks like {table.cells(year)[0]}-W{table.cells(week)[0]}")
+            )
         for month in sorted(months, key=lambda column: abs(column - year))[:2]:
             parts = (flag("year", table.label(year)), flag("month", table.label(month)))
             yield Offer(parts, f"months like {table.cells(year)[0]}-{table.cells(month)[0]}")
             day = 2 * month - year
             if abs(month - year) == 1 and day in free and content.holds_days_of_month(table, day):
                 yield Offer((*parts, flag("date", table.label(day))), "years, months and days")
+    yield from later
 
 
 def gives_spans(columns: Columns) -> bool:

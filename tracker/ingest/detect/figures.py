@@ -48,7 +48,7 @@ class FigureFinder:
 
     def _wide(self) -> Figures | None:
         columns, told = self.columns, self.settings.kind
-        measures = self._spread()
+        measures = [measure for measure in self._spread() if measure.column not in columns.ignored]
         if not measures:
             return None
         for unused in QUANTITY_FIELDS:
@@ -108,20 +108,8 @@ class FigureFinder:
         columns, settings = self.columns, self.settings
         has_rules = "kind" in columns.of or any(rule.kind or rule.negate for rule in settings.rows)
         is_open = not (self.is_known or has_rules)
-        flow = next((columns.of[field] for field in _FLOWS if field in columns.of), None)
-        if is_open and flow is not None and settings.kind in (None, *_FLOWS, Kind.ADJUSTMENTS):
-            moves.guess_move(columns, flow)
-            if "quantity" in columns.of and columns.is_open("move") and not settings.kind:
-                moves.check_no_routes(columns)
-        elif is_open and not settings.kind and "adjustments" in columns.of:
-            # A till's stock history calls every change an adjustment, sales too.
-            moves.guess_move(columns, columns.of["adjustments"])
-            if "move" in columns.of and Move.SALES not in moves.sampled_moves(columns):
-                columns.drop("move")
-        if "move" in columns.of and "quantity" in columns.of:
-            # The word says what each row is, so a "Correction" beside it is only a mark.
-            for field in {"adjustments", "waste"} - columns.named:
-                columns.drop(field)
+        if is_open:
+            self._guess_move()
         if not (columns.has_item() or settings.item_lists):
             self._ask_for_all_at_once()
         settle_item(columns, columns.free_texts())
@@ -145,6 +133,24 @@ class FigureFinder:
         measures = choose_measures(columns, None if has_kinds else kind)
         is_log = "move" in columns.of or self.is_known
         return Figures(measures, verdict, running.order if running else _order(columns, is_log))
+
+    def _guess_move(self) -> None:
+        """Looks for a column that says which way each row went."""
+        columns, told = self.columns, self.settings.kind
+        flow = next((columns.of[field] for field in _FLOWS if field in columns.of), None)
+        if flow is not None and told in (None, *_FLOWS, Kind.ADJUSTMENTS):
+            moves.guess_move(columns, flow)
+            if "quantity" in columns.of and columns.is_open("move") and not told:
+                moves.check_no_routes(columns)
+        elif not told and "adjustments" in columns.of:
+            # A till's stock history calls every change an adjustment, sales too.
+            moves.guess_move(columns, columns.of["adjustments"])
+            if "move" in columns.of and Move.SALES not in moves.sampled_moves(columns):
+                columns.drop("move")
+        if "move" in columns.of and "quantity" in columns.of:
+            # The word says what each row is, so a "Correction" beside it is only a mark.
+            for field in {"adjustments", "waste"} - columns.named:
+                columns.drop(field)
 
     def _ask_for_all_at_once(self) -> None:
         """In a table whose language is not known, one answer can name the item and the figures."""

@@ -67,6 +67,7 @@ HEADERS = {
     ),
     "since": ("since, since date, seit, depuis, desde, sinds", "start date, period start, from"),
     "month": ("month, mth, month no, month name, monat, mois, mes, mese, maand, maned",),
+    "week": ("week, wk, week no, week number, woche, kw, semaine, semana, settimana, uge",),
     "day": ("day, day month, tag, jour, dia, giorno, dag",),
     "expiry": (
         """expiry, expiry date, expires, expires on, expire date, expiration, expiration date, exp,

@@ -87,7 +87,8 @@ def guess_move(columns: Columns, figure: int) -> None:
     """Takes the column whose words best tell ins from outs."""
     if not columns.is_open("move"):
         return
-    scores = {column: _score(columns, column, figure) for column in columns.free()}
+    has_money = any(map(vocabulary.is_money, columns.table.headers))
+    scores = {column: _score(columns, column, figure, has_money) for column in columns.free()}
     if any(scores.values()):
         columns.of["move"] = max(scores, key=scores.__getitem__)
 
@@ -96,7 +97,7 @@ def sampled_moves(columns: Columns) -> set[Move | None]:
     return {*moves_of({*columns.table.cells(columns.of["move"])}).values()}
 
 
-def _score(columns: Columns, column: int, figure: int) -> float:
+def _score(columns: Columns, column: int, figure: int, has_money: bool) -> float:
     table = columns.table
     header, cells = vocabulary.words(table.headers[column]), table.cells(column)
     if not cells or _OF_SOMETHING_ELSE.search(header) or vocabulary.is_about_people(header):
@@ -126,7 +127,7 @@ def _score(columns: Columns, column: int, figure: int) -> float:
         if is_stock_talk and (share >= 0.5 or _varies_for_an_item(columns, column)):
             return 1 + share
         # Codes that we do not know, in a table that shows no sign of being a till's.
-        is_coded = 1 < len(meant) <= 6 and not any(map(vocabulary.is_money, table.headers))
+        is_coded = 1 < len(meant) <= 6 and not has_money
         return 0.5 if is_coded and _varies_for_an_item(columns, column) else 0
     return share if both_ways and share >= 0.6 else 0
 

@@ -23,6 +23,7 @@ MEANINGS = {
     "returns": "what came back",
     "stockout_days": "days out of stock",
 }
+_PLURALS = {"item": "items", "date": "dates", "move": "moves"}
 _RUNNERS_UP = 3
 
 
@@ -38,7 +39,13 @@ def kind_offers(label: str, likeliest: Iterable[str]) -> list[Offer]:
 
 
 def column_offers(table: Table, field: str, columns: Iterable[int]) -> list[Offer]:
-    return [Offer((flag(field, table.label(c)),), examples(table.cells(c))) for c in columns]
+    return [
+        Offer(
+            (flag(field, table.label(c)),),
+            f"{_PLURALS.get(field, 'figures')} like {examples(table.cells(c))}",
+        )
+        for c in columns
+    ]
 
 
 def unknown_figures(
@@ -50,7 +57,7 @@ def unknown_figures(
     """
     table, free = columns.table, columns.free()
     item = columns.of.get("item", columns.of.get("name"))
-    items = [] if item is not None else item_candidates(columns)
+    items = [] if item is not None else item_candidates(columns)[: _RUNNERS_UP + 2]
     item = items[0] if items else item
     if "quantity" in columns.of:
         figures = [columns.of["quantity"]]
@@ -74,7 +81,7 @@ def unknown_figures(
         label = table.label(figure)
         named = (*of_item(item), *([flag("quantity", label)] * ("quantity" in lacking)))
         if kind:
-            yield Offer(named, examples(table.cells(figure)))
+            yield Offer(named)
             return
         for offer in kind_offers(label, likeliest):
             is_kind = offer.flags[0].option == "kind"
@@ -89,7 +96,14 @@ def unknown_figures(
     else:
         pairs = [(item, column) for column in figures[1:][:_RUNNERS_UP]]
         pairs += [(column, figures[0]) for column in items[1:][:_RUNNERS_UP]]
-        others = [offer for pair in pairs for offer in [*readings(*pair)][:2]]
+        others = [
+            Offer(
+                offer.flags, f"{offer.meaning}, going by {quoted(table.label(other))}" * (not kind)
+            )
+            for pair in pairs
+            for other in {*pair} - {item, figures[0]}
+            for offer in [*readings(*pair)][:2]
+        ]
         others += _none_of(table, (figures if len(figures) > 1 else items)[: _RUNNERS_UP + 2])
     guesses = {"item": item, "quantity": figures[0]}
     guessed = " and ".join(

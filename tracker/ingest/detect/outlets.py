@@ -59,14 +59,16 @@ def guess(columns: Columns, *, has_other_figure: bool) -> list[Measure]:
                 families[pattern, kind].append(place)
     longest_first = sorted(families, key=lambda family: -len(family[0]))
     measures: list[Measure] = []
+    taken: set[Kind] = set()
     for pattern, kind in longest_first:
         places = families[pattern, kind]
-        if len(places) < 2 or any(measure.kind is kind for measure in measures):
+        if len(places) < 2 or kind in taken:
             continue
         is_marked = re.search(r"[\[(:@]| - | (in|at) \*", pattern)
         if is_marked or any(_A_PLACE.search(vocabulary.words(place)) for place in places):
-            found = matching(columns, pattern, kind)
-            measures += [m for m in found if m.heading in map(_place, places)]
+            named = {*map(_place, places)}
+            measures += [m for m in matching(columns, pattern, kind) if m.heading in named]
+            taken.add(kind)
         elif not (has_other_figure or measures):
             raise UnclearError(
                 f"{table.name}: cannot tell whether {quoted(places[0])} and {quoted(places[1])} "

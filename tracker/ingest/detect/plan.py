@@ -1,13 +1,12 @@
 """Decides what a table is: its shape, what each column means, and where its dates come from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError
 from tracker.ingest.detect import dating, orders
 from tracker.ingest.detect.columns import Columns, by_field
-from tracker.ingest.detect.dating import DateParts
 from tracker.ingest.detect.figures import FigureFinder, Figures
 from tracker.ingest.detect.item_column import place_headings, settle_item
 from tracker.ingest.detect.presets import Export, recognise
@@ -35,16 +34,16 @@ class Plan:
     rivals: list[tuple[str, int, int]]  # a field, its column, and one that must agree with it
     when: When | None = None  # for rows that have no date
     item_parts: tuple[int, ...] = ()  # the further columns that make up the item
-    date_parts: DateParts | None = None
+    date_parts: dict[str, int] = field(default_factory=dict)  # of a date in pieces, by field
     named: frozenset[str] = frozenset()  # the fields that were not guessed
+    carried: frozenset[str] = frozenset()  # the fields whose empty cells are like the one above
 
     @property
     def used(self) -> set[int]:
         """The columns that are read for its fields and figures."""
-        columns = [*self.fields.values(), *self.item_parts, *(self.date_parts or ())]
-        columns += [measure.column for measure in self.measures]
-        columns += [rival for _, _, rival in self.rivals]
-        return {column for column in columns if column is not None}
+        columns = [*self.fields.values(), *self.item_parts, *self.date_parts.values()]
+        columns += [measure.column for measure in self.measures if measure.column is not None]
+        return {*columns, *(rival for _, _, rival in self.rivals)}
 
     @property
     def measures(self) -> list[Measure]:
@@ -139,8 +138,18 @@ def make_plan(table: Table, context: Context) -> Plan:
         for rival in others
         if field in columns.of
     ]
-    parts, told = tuple(columns.item_parts), frozenset(columns.named)
-    return Plan(export, settings, fields, figures, rivals, when, parts, date_parts, told)
+    return Plan(
+        export,
+        settings,
+        fields,
+        figures,
+        rivals,
+        when,
+        item_parts=tuple(columns.item_parts),
+        date_parts=date_parts,
+        named=frozenset(columns.named),
+        carried=frozenset(columns.carried),
+    )
 
 
 def check_dated(table: Table, plan: Plan, today: date) -> None:
@@ -214,6 +223,6 @@ def _guess_beside_counts(columns: Columns) -> None:
     """What tells two counts of one day apart, and what a stock list says about its items."""
     columns.guess("time", lambda column: columns.table.holds(column, looks_like_time))
     dating.guess_expiry(columns)
-    for field in ("shelf", *DETAILS):
-        columns.guess(field)
-        columns.rivals.pop(field, None)
+    for detail in ("shelf", *DETAILS):
+        columns.guess(detail)
+        columns.rivals.pop(detail, None)

@@ -1,5 +1,6 @@
 """Headers of several rows, such as "Closing balance" above "Quantity", "Rate" and "Value"."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -121,11 +122,11 @@ def _joined(rows: Sequence[list[str]]) -> list[str]:
             spanning = cell or (spanning if has_lower else "")
             if spanning and spanning not in tiers[column] and len(dates_in(spanning)) < 2:
                 tiers[column].append(spanning)
-    leaves = [each[-1] for each in tiers if each]
+    leaves = Counter(each[-1] for each in tiers if each)
     return [_name(each[-2:], leaves) for each in tiers]
 
 
-def _name(tiers: list[str], leaves: list[str]) -> str:
+def _name(tiers: list[str], leaves: Counter[str]) -> str:
     """Both tiers, unless the upper one only hides what the lower one says."""
     if len(tiers) < 2:
         return "".join(tiers)
@@ -136,7 +137,7 @@ def _name(tiers: list[str], leaves: list[str]) -> str:
         or looks_like_date(upper)
         or vocabulary.names_another_figure(upper)
     )
-    return leaf if says_it_all and adds_nothing and leaves.count(leaf) == 1 else joined
+    return leaf if says_it_all and adds_nothing and leaves[leaf] == 1 else joined
 
 
 def _without_table_name(names: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from tracker.core.fact_kinds import Kind
-from tracker.ingest.detect import vocabulary
+from tracker.ingest.detect import content, vocabulary
 from tracker.ingest.detect.columns import Columns
 from tracker.ingest.detect.quantity_columns import Measure, sign_of_outs
 from tracker.ingest.parse.date_forms import looks_like_date, parse_date
@@ -84,6 +84,9 @@ def item_columns(columns: Columns) -> list[int]:
     if set(columns.free_texts()) - asides:
         return []
     items = [column for column in named if column not in asides]
+    days = table.cells(columns.of["date"]) if "date" in columns.of else []
+    if len({*days}) < len(days) and any(content.is_serial(table, column) for column in items):
+        return []  # several rows a day, which a column of codes tells apart
     return items if len(items) > 1 and any(map(columns.table.holds_numbers, items)) else []
 
 

@@ -45,6 +45,7 @@ _ASIDES = """monday tuesday wednesday thursday friday saturday sunday montag die
     martes miercoles jueves viernes sabado domingo segunda terca quarta quinta sexta feira lunedi
     martedi mercoledi giovedi venerdi sabato domenica maandag dinsdag woensdag donderdag vrijdag
     zaterdag zondag st nd rd th er of the del den le 年 月 日"""
+_ASIDE_STARTS = {word[:end] for word in _ASIDES.split() for end in range(2, len(word) + 2)}
 _WEEK_WORDS = {"w", "wk", "week", "kw", "woche", "semaine", "semana", "settimana"}
 _SERIAL_ZERO = date(1899, 12, 30)
 
@@ -119,14 +120,14 @@ def month_number(cell: str) -> int | None:
 
 
 def _month(name: str) -> int | None:
+    if len(name) < 3:
+        return None
     found = [number for number, names in enumerate(_MONTHS, start=1) if f" {name}" in f" {names}"]
-    return found[0] if len(found) == 1 and len(name) >= 3 else None
+    return found[0] if len(found) == 1 else None
 
 
 def _is_aside(name: str) -> bool:
-    return any(
-        word == name or (len(name) > 1 and word.startswith(name)) for word in _ASIDES.split()
-    )
+    return name in _ASIDE_STARTS
 
 
 def _year(digits: str) -> int:

@@ -37,9 +37,9 @@ def examples(cells: Iterable[object]) -> str:
 class WrongColumnError(InputError):
     """So many rows have one fault that their column is hardly the one for its field."""
 
-    def __init__(self, message: str, field: str) -> None:
+    def __init__(self, message: str, field: str, fault: str) -> None:
         super().__init__(message)
-        self.field = field
+        self.field, self.fault = field, fault
 
 
 @dataclass
@@ -94,11 +94,16 @@ class Remarks:
         is_few = count <= max(_ODD_SHARE * self.rows_read, min(2, self.rows_read // 2))
         if not (self.skip_bad or is_few):
             many = f" {count:,} of its {self.rows_read:,} rows are like it." * (count > 1)
-            raise WrongColumnError(Advice(refusal, ".", many), cell.removeprefix("the "))
+            raise WrongColumnError(Advice(refusal, ".", many), cell.removeprefix("the "), fault)
         if not self.skip_bad:
             these = "this row" if count == 1 else f"the {count:,} rows like it"
             raise InputError(
                 Advice(refusal, ", or use ", Flag("skip_bad", True), f" to leave out {these}.")
+            )
+        if not is_few:
+            self.notice(
+                f"{count:,} of its {self.rows_read:,} rows were left out for one fault. "
+                "Check that the right column was taken."
             )
         self.first_skipped = self.first_skipped or Advice(refusal, ".")
         shown = tuple(f"{self.row_word} {line}: {what}" for line, what in faulty)

@@ -15,6 +15,7 @@ from tracker.ingest.formats.grid import Grid
 from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
 from tracker.options import NOT_USED
+from tracker.settings.feeds import RowRule
 
 
 def layout_name(table: Table, plan: Plan) -> str:
@@ -38,8 +39,7 @@ def columns_taken(table: Table, plan: Plan) -> dict[str, str]:
         taken["item"] = "+".join([taken["item"], *map(table.label, plan.item_parts)])
     if parts := plan.date_parts:
         del taken["date"]
-        named = zip(("year", "month", "date"), parts, strict=True)
-        taken |= {field: table.label(column) for field, column in named if column is not None}
+        taken |= {field: table.label(column) for field, column in parts.items()}
     labels: dict[str, list[str]] = {}
     for measure in plan.measures:
         if measure.column is not None:
@@ -57,16 +57,13 @@ def roles(table: Table, plan: Plan) -> tuple[str, ...]:
     of = {column: field for field, column in fields.items()}
     of |= dict.fromkeys(plan.item_parts, "item")
     of |= {m.column: m.field for m in plan.measures if m.column is not None}
-    if parts := plan.date_parts:
-        named = zip(parts, ("year", "month", "date"), strict=True)
-        of |= {column: field for column, field in named if column is not None}
+    of |= {column: field for field, column in plan.date_parts.items()}
     return tuple(of.get(column, NOT_USED) for column in table.columns)
 
 
-def unused_columns(table: Table, plan: Plan) -> tuple[str, ...]:
+def unused_columns(table: Table, plan: Plan, rules: Sequence[RowRule]) -> tuple[str, ...]:
     """The headers of the columns that give nothing. One without a header counts if it has cells."""
-    settings = plan.settings
-    ruled = [*settings.leave_out, *(header for rule in settings.rows for header in rule.when)]
+    ruled = [header for rule in rules for header in rule.when]
     used = {*plan.used, *map(table.find, ruled)}
     unused = [c for c in table.columns if c not in used and (table.headers[c] or table.cells(c))]
     return tuple(map(table.label, unused))

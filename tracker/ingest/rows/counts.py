@@ -37,7 +37,8 @@ def last_counts(amounts: pl.DataFrame, plan: Plan, remarks: Remarks) -> pl.DataF
     is_count, day = pl.col("kind") == Kind.COUNTS, ["kind", "item", "date"]
     if "is_counted" in amounts:
         amounts = amounts.filter(~is_count | pl.col("is_counted").any().over(day))
-    place = [*day, *(["shelf"] if "shelf" in amounts and not plan.figures.running else [])]
+    lot = [name for name in ("shelf", "expiry") if name in amounts and not plan.figures.running]
+    place = [*day, *lot]
     if "second" in amounts:
         # A count with no time is one of the day's end.
         second = pl.col("second").fill_null(_DAY)

@@ -14,12 +14,16 @@ from tracker.ingest.detect.table import Table
 from tracker.ingest.parse.date_forms import TIME, parse_date
 from tracker.ingest.parse.dates import evident_order
 from tracker.ingest.parse.distinct import Distinct
-from tracker.ingest.reading import EXPIRIES, Context
+from tracker.ingest.reading import EXPIRIES
 from tracker.ingest.report.remarks import Remarks, quoted
 
 
 def split_expiries(
-    amounts: pl.DataFrame, table: Table, plan: Plan, context: Context, remarks: Remarks
+    amounts: pl.DataFrame,
+    table: Table,
+    plan: Plan,
+    usually_day_first: bool | None,
+    remarks: Remarks,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The amounts without their expiry dates, and those dates as `Reading` holds them.
 
@@ -29,8 +33,7 @@ def split_expiries(
         return amounts, pl.DataFrame(schema=EXPIRIES)
     cells = Distinct(amounts["expiry"])
     texts = cells.texts.str.replace(TIME, "").to_list()
-    day_first = context.told.day_first
-    day_first = evident_order(texts, None) if day_first is None else day_first
+    day_first = evident_order(texts, usually_day_first)
     days = pl.Series([_last_day(text, day_first) for text in texts], dtype=pl.Date)
     dated = amounts.with_columns(written="expiry", expiry=cells.spread(days)).filter(
         pl.col("kind").is_in([Kind.COUNTS, Kind.RECEIPTS]), pl.col("written").is_not_null()

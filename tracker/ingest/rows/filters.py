@@ -19,7 +19,7 @@ from tracker.ingest.detect.table import Table, refuse_overflow
 from tracker.ingest.parse.distinct import cells_where
 from tracker.ingest.reading import Context
 from tracker.ingest.report.remarks import Remarks, quoted
-from tracker.ingest.rows.joined import with_parts_joined
+from tracker.ingest.rows.joined import with_cells_carried, with_parts_joined
 from tracker.settings.feeds import RowRule
 
 _STATUS = "status|order status|estado|statut|stato"
@@ -64,6 +64,8 @@ def sort_rows(
     rows = rows.with_columns(rule=_first_match(rows, [tests for _, tests in rules]))
     untaken = [place for place, (rule, _) in enumerate(rules) if rule.action != "take"]
     rows = rows.with_columns(taken=~pl.col("rule").is_in(untaken).fill_null(False))
+    # Dates wait until the totals are gone, which give themselves away by having none.
+    rows = with_cells_carried(rows, plan, *plan.carried - {"date"})
     return Sorted(with_parts_joined(rows, plan), [rule for rule, _ in rules])
 
 

@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 import polars as pl
 
@@ -47,7 +48,7 @@ def unfold(
         blank = taken & pl.all_horizontal(pl.col(set(measured)).is_null())
         counting = plan.measures[0].kind is Kind.COUNTS
         rows = remarks.leave_out(rows, blank, "not counted" if counting else "no quantity")
-    amounts = pl.concat(_amounts_of(measure, rows, table, plan) for measure in plan.measures)
+    amounts = pl.concat(_amounts(rows, table, plan))
     if table.headings and plan.fields.get("item") == table.columns[-1] and "name" not in amounts:
         amounts = _with_names_from_headings(amounts)
     if plan.settings.item_lists:
@@ -77,29 +78,31 @@ def _mention_untaken(rows: pl.DataFrame, rules: list[RowRule], remarks: Remarks)
         remarks.mention(rows.filter(pl.col("rule").is_in(places))["line"], reason)
 
 
-def _amounts_of(measure: Measure, rows: pl.DataFrame, table: Table, plan: Plan) -> pl.DataFrame:
-    fixed = {"sign": pl.lit(measure.sign, pl.Int8), "kind": pl.lit(measure.kind, KIND)}
-    columns = dict(plan.fields)
-    if measure.column is None:
-        fixed["quantity"] = pl.lit("1", table.text)
-    else:
-        columns["quantity"] = measure.column
-        if measure.header_is:
-            fixed[measure.header_is] = pl.lit(measure.heading, table.text)
-            columns.pop(measure.header_is, None)
-    if (
-        "unit" not in columns
-        and not plan.spread_over
-        and any(_unit_in_header(each, table) for each in plan.measures)
-    ):
-        fixed["unit"] = pl.lit(_unit_in_header(measure, table), table.text)
-    if not plan.spread_over and len({each.column for each in plan.measures}) < len(plan.measures):
-        # A column that is named for both ins and outs gives each the figures of its sign.
-        fixed["one_side"] = pl.lit(sum(each.column == measure.column for each in plan.measures) > 1)
-    # Picked one by one: a query on all of a wide sheet's columns would be paid for each of them.
-    cells = {name: rows[name] for name in ("line", "rule", "action")}
-    cells |= {field: rows[str(column)] for field, column in columns.items()}
-    return pl.DataFrame(cells).with_columns(**{k: v for k, v in fixed.items() if k not in cells})
+def _amounts(rows: pl.DataFrame, table: Table, plan: Plan) -> Iterator[pl.DataFrame]:
+    """A frame for each column of quantities."""
+    is_long = not plan.spread_over
+    units = [_unit_in_header(measure, table) if is_long else None for measure in plan.measures]
+    has_units = "unit" not in plan.fields and any(units)
+    uses = Counter(measure.column for measure in plan.measures)
+    for measure, unit in zip(plan.measures, units, strict=True):
+        fixed = {"sign": pl.lit(measure.sign, pl.Int8), "kind": pl.lit(measure.kind, KIND)}
+        columns = dict(plan.fields)
+        if measure.column is None:
+            fixed["quantity"] = pl.lit("1", table.text)
+        else:
+            columns["quantity"] = measure.column
+            if measure.header_is:
+                fixed[measure.header_is] = pl.lit(measure.heading, table.text)
+                columns.pop(measure.header_is, None)
+        if has_units:
+            fixed["unit"] = pl.lit(unit, table.text)
+        if is_long and len(uses) < len(units):
+            # A column that is named for both ins and outs gives each the figures of its sign.
+            fixed["one_side"] = pl.lit(uses[measure.column] > 1)
+        # Picked one by one: a query on all of a wide sheet's columns would be paid for by each.
+        cells = {name: rows[name] for name in ("line", "rule", "action")}
+        cells |= {field: rows[str(column)] for field, column in columns.items()}
+        yield pl.DataFrame(cells).with_columns(**{k: v for k, v in fixed.items() if k not in cells})
 
 
 def _unit_in_header(measure: Measure, table: Table) -> str | None:
