@@ -7,7 +7,7 @@ from tracker.cli import asking
 def test_a_terminal_is_asked_once(run, monkeypatch):
     Path("list-2026-07-27.csv").write_text("Item,Qty\nTea,3\n")
     refused = run("import list-2026-07-27.csv")
-    assert (refused.status, "Use --kind counts for stock on hand" in refused.err) == (2, True)
+    assert (refused.status, "  --kind counts for stock on hand" in refused.err) == (2, True)
 
     monkeypatch.setattr(asking, "can_ask", lambda: True)
     monkeypatch.setattr("sys.stdin", io.StringIO("\n9\n1\n"))

@@ -77,7 +77,9 @@ def test_single_entries_are_listed_only_on_request(shop, client):
 
 
 def test_messages_name_the_fields_of_the_page_and_leave_the_users_text_alone(kiosk):
-    said = Page(upload(visit(kiosk), b"item,date,used\nTEA,2026-11-29,--feed\n")).text
+    said = Page(
+        upload(visit(kiosk), b"item,date,used\nTEA,2026-11-29,--feed\nJAM,2026-11-29,1\n")
+    ).text
     assert '"--feed" is not a number' in said
     assert "use “Leave out rows that cannot be read”" in said
 

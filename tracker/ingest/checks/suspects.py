@@ -18,6 +18,7 @@ from tracker.ingest.detect.plan import Plan
 from tracker.ingest.detect.table import Table
 from tracker.ingest.report.remarks import examples, quoted
 
+_NO_CHANCE = 0.001
 _MOST_ASKED = 5  # columns in one question
 _MOST_PLACES = 60  # more values than that are of documents or people
 
@@ -81,7 +82,7 @@ class Suspect:
         """Whether it only says something about the item, the day or the place, beyond chance."""
         agreements = self.rows.height - self.rows[key].n_unique()
         sizes = [rows for _, rows in self.classes]
-        return not self.varies_within(key) and content.is_no_chance(sizes, agreements)
+        return not self.varies_within(key) and content.by_chance(sizes, agreements) < _NO_CHANCE
 
     def separates(self) -> bool:
         """Whether it tells nearly all the rows of an item and a day apart, and recurs elsewhere."""

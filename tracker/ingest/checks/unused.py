@@ -160,4 +160,5 @@ def _is_explained(suspect: Suspect, *, is_list: bool) -> bool:
             return True
     if suspect.rows["way"].n_unique() > 1 and not suspect.varies_within("way"):
         return True
-    return any(map(suspect.follows, ("item", "code", "place", "date", "quantity")))
+    keys = ("item", "code", "place", "date", *["quantity"] * suspect.holds_numbers)
+    return any(map(suspect.follows, keys))

@@ -8,6 +8,7 @@ from tracker.ingest.detect.dating import date_offers
 from tracker.ingest.detect.offers import column_offers
 from tracker.ingest.detect.plan import Plan
 from tracker.ingest.detect.table import Table
+from tracker.ingest.detect.vocabulary import is_about_people
 from tracker.ingest.report.remarks import WrongColumnError, quoted
 
 _OFFERED = 4
@@ -28,7 +29,8 @@ def other_columns(fault: WrongColumnError, table: Table, plan: Plan) -> InputErr
     if field == "date":
         offers = [*date_offers(table, free)]
     elif field == "item":
-        ranked = content.as_items(table, [*filter(table.holds_text, free)])
+        texts = [c for c in filter(table.holds_text, free) if not is_about_people(table.headers[c])]
+        ranked = content.as_items(table, texts)
         offers = column_offers(table, field, ranked[:_OFFERED])
     elif field in plan.fields:
         offers = [Offer((flag(field, "none"),), "doing without it")]

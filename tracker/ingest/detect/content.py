@@ -127,7 +127,7 @@ def as_moves(table: Table, among: Sequence[int]) -> list[int]:
     """The columns of a few classes, those with the fewest first."""
     classes = {column: len({*table.cells(column)}) for column in among}
     few = [c for c in among if 1 < classes[c] <= min(MOST_CLASSES, len(table.cells(c)) / 2 + 1)]
-    few = [c for c in few if _filled(table, c) > 0.5 and not table.holds_dates(c)]
+    few = [c for c in few if _filled(table, c) > 0.5 and _holds_labels(table, c)]
     return sorted(few, key=lambda column: (table.holds_numbers(column), classes[column]))
 
 
@@ -142,13 +142,13 @@ def follows(pairs: Sequence[tuple[Hashable, str]]) -> bool:
     keys = len({key for key, _ in pairs})
     if keys != len({*pairs}):
         return False
-    return is_no_chance([*Counter(value for _, value in pairs).values()], len(pairs) - keys)
+    return by_chance([*Counter(value for _, value in pairs).values()], len(pairs) - keys) < 0.02
 
 
-def is_no_chance(class_sizes: Sequence[int], agreements: int) -> bool:
-    """Whether so many pairs of rows would hardly all be of one class, if classes fell at random."""
+def by_chance(class_sizes: Sequence[int], agreements: int) -> float:
+    """How likely so many pairs of rows are each of one class, if the classes fall at random."""
     rows = sum(class_sizes) or 1
-    return bool(sum((size / rows) ** 2 for size in class_sizes) ** agreements < 0.02)
+    return float(sum((size / rows) ** 2 for size in class_sizes) ** agreements)
 
 
 def is_serial(table: Table, column: int) -> bool:
@@ -187,6 +187,13 @@ def _all_are(table: Table, column: int, pattern: str) -> bool:
     # The last row may be one of totals.
     cells = table.cells(column)[:40]
     return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells[:-1] or cells)
+
+
+def _holds_labels(table: Table, column: int) -> bool:
+    """Whether it holds words or short codes, and not people's names."""
+    is_short_code = table.holds(column, lambda cell: cell.isdecimal() and len(cell) <= 3)
+    is_label = table.holds_text(column) or is_short_code
+    return is_label and not vocabulary.is_about_people(table.headers[column])
 
 
 def _holds_codes(table: Table, column: int) -> bool:

@@ -19,7 +19,7 @@ from tracker.ingest.report.remarks import examples, quoted
 
 _IN_A_YEAR = ("month", "week")
 _A_WEEK, _TWO_MONTHS = 7, 60
-_FEWEST_ITEMS = 5  # below that, any dates may be chance
+_FEWEST_ITEMS = 5  # in a stock list, before a header such as "Date" is doubted
 
 
 class Spread(NamedTuple):
@@ -167,13 +167,13 @@ def check_fit(
     if not (may_be_entry or is_stock) or (is_stock and "counts" in meanings_in(header)):
         return None
     spread = _spread(columns, column, today)
-    is_wide = spread.is_per_item and spread.items >= _FEWEST_ITEMS and spread.span > _TWO_MONTHS
+    is_wide = spread.is_per_item and spread.items > 2 and spread.span > _TWO_MONTHS
     if is_stock and is_doubtful:
         is_scattered = spread.span > (0 if is_of_record else _A_WEEK)
         if spread.lies_ahead or (not spread.is_series and (is_scattered or when)):
             columns.drop("date")
     elif is_stock:
-        if is_wide and kinds == {Kind.COUNTS} and columns.free():
+        if is_wide and spread.items >= _FEWEST_ITEMS and kinds == {Kind.COUNTS} and columns.free():
             raise _unsure_of(columns, spread, when, Flag("day", str(today)))
     elif is_wide or (when and spread.is_per_item and spread.span > _A_WEEK):
         raise _unsure_of(columns, spread, when, Flag("kind", "counts"), Flag("day", str(today)))

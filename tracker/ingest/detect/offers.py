@@ -126,7 +126,9 @@ def item_candidates(columns: Columns) -> list[int]:
         and (content.is_serial(table, column) or vocabulary.hints_at_code(table.headers[column]))
     ]
     whole = [c for c in columns.free() if table.holds(c, str.isdecimal)]
-    return content.as_items(table, [*dict.fromkeys([*columns.free_texts(), *codes])] or whole[:-1])
+    # Their cells would be shown, and the question may go into a mail.
+    texts = [c for c in columns.free_texts() if not vocabulary.is_about_people(table.headers[c])]
+    return content.as_items(table, [*dict.fromkeys([*texts, *codes])] or whole[:-1])
 
 
 def _logs(columns: Columns, of_item: tuple[Flag, ...], figure: int) -> list[Offer]:
@@ -139,7 +141,7 @@ def _logs(columns: Columns, of_item: tuple[Flag, ...], figure: int) -> list[Offe
             (*of_item, flag("quantity", label), flag("move", table.label(column))),
             f"ins and outs, told apart by {examples(table.cells(column))}",
         )
-        for column in content.as_moves(table, others)[:_RUNNERS_UP]
+        for column in content.as_moves(table, others)[: _RUNNERS_UP + 2]
     ]
     if any(cell.startswith(("-", "−")) for cell in table.cells(figure)):
         both = (*of_item, flag("sales", f"-{label}"), flag("receipts", label))
