@@ -8,9 +8,11 @@ import pytest
 from tracker.errors import InputError, UnclearError
 from tracker.ingest import read_facts
 
-HEADERS = """item,SKU,Name,Variant,Size,Date,Created,Expiry,Year,Month,Week,Day,Qty,Sold,On hand,Balance,\
-In,Out,Received,Waste,Type,Status,Store,Bin,Unit,Price,Customer,Ordered,Due,PO,Open qty,Total,,\
-Vorgul,Dazek,Mynoq,Kul,2026-07-01,2026-07-02""".split(",")  # noqa: SIM905
+HEADERS = (
+    "item,SKU,Name,Variant,Size,Date,Created,Expiry,Year,Month,Week,Day,Qty,Sold,On hand,Balance,"
+    "In,Out,Received,Waste,Type,Status,Store,Bin,Unit,Price,Customer,Ordered,Due,PO,Open qty,"
+    "Total,,Vorgul,Dazek,Mynoq,Kul,2026-07-01,2026-07-02"
+)
 CELLS = [
     ["Tea", "Jam", "Rye", "Total"],
     ["50417", "50981", "61220"],
@@ -26,7 +28,7 @@ CELLS = [
 
 def table(rng):
     width, gaps = rng.randint(1, 7), rng.choice([0, 0, 0.1, 0.5])
-    headers, pools = rng.sample(HEADERS, width), rng.choices(CELLS, k=width)
+    headers, pools = rng.sample(HEADERS.split(","), width), rng.choices(CELLS, k=width)
     if rng.random() < 0.6:
         headers, pools = (
             ["item", "date", "qty", *headers],
@@ -46,15 +48,13 @@ def follow_offers(read, seed):
         try:
             read_facts(text.encode(), context)
             return
-        except UnclearError as unclear:
-            if not unclear.offers:
-                return
-            offer = rng.choice(unclear.offers)
-            options = context.options.with_flags(offer.flags)
-            assert options != context.options, (text, options, unclear.question)
-            context = replace(context, options=options)
-        except InputError:
+        except InputError as refusal:
+            offers = refusal.offers if isinstance(refusal, UnclearError) else ()
+        if not offers:
             return
+        options = context.options.with_flags(rng.choice(offers).flags)
+        assert options != context.options, (text, options)
+        context = replace(context, options=options)
 
 
 @pytest.mark.parametrize("start", [0, 40])

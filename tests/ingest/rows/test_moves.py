@@ -113,3 +113,10 @@ def test_a_log_in_its_owners_own_words_is_not_added_up(read, content, offer):
 )
 def test_other_words_for_ins_and_outs(read, content):
     assert read.totals(content) == {"receipts A": 10, "sales A": 3}
+
+
+def test_a_column_of_waste_beside_a_log_keeps_its_own_meaning(read):
+    content = log("In,9,", "Out,3,1", "ZX,2,", header="Type,Qty,Waste")
+    assert read.offers(content)[0] == "--move ZX=sales"
+    totals = read.totals(content, moves={"ZX": "sales"})
+    assert totals == {"receipts A": 9, "sales A": 5, "adjustments A": -1}

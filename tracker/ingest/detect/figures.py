@@ -147,10 +147,13 @@ class FigureFinder:
             moves.guess_move(columns, columns.of["adjustments"])
             if "move" in columns.of and Move.SALES not in moves.sampled_moves(columns):
                 columns.drop("move")
-        if "move" in columns.of and "quantity" in columns.of:
-            # The word says what each row is, so a "Correction" beside it is only a mark.
-            for field in {"adjustments", "waste"} - columns.named:
-                columns.drop(field)
+        has_mark = {
+            "move",
+            "quantity",
+            "adjustments",
+        } <= columns.of.keys() and "adjustments" not in columns.named
+        if has_mark and {*columns.table.cells(columns.of["adjustments"])} <= {"0", "1"}:
+            columns.drop("adjustments")  # a "Correction" that is a yes or a no
 
     def _ask_for_all_at_once(self) -> None:
         """In a table whose language is not known, one answer can name the item and the figures."""

@@ -51,7 +51,10 @@ class _Word(NamedTuple):
 def book_moves(amounts: pl.DataFrame, plan: Plan, remarks: Remarks) -> pl.DataFrame:
     if "move" not in amounts:
         return amounts
-    is_flow = (pl.col("kind") != Kind.COUNTS) & pl.col("quantity").is_not_null()
+    # The word is about the plain quantity, and not about a column of waste beside it.
+    is_plain = any(m.field == "quantity" and m.kind is not Kind.ADJUSTMENTS for m in plan.measures)
+    apart = [Kind.COUNTS, *[Kind.ADJUSTMENTS] * is_plain]
+    is_flow = ~pl.col("kind").is_in(apart) & pl.col("quantity").is_not_null()
     flows, others = amounts.filter(is_flow), amounts.filter(~is_flow)
     if flows.height:
         flows = flows.with_columns(pl.col("move").fill_null(_EMPTY))
@@ -59,7 +62,7 @@ def book_moves(amounts: pl.DataFrame, plan: Plan, remarks: Remarks) -> pl.DataFr
         told = {match_key(word): move for word, move in plan.settings.moves.items()}
         meant = moves_of({*words.texts})
         meant |= {word: told[match_key(word)] for word in meant if match_key(word) in told}
-        has_sides = sum(measure.kind is not Kind.COUNTS for measure in plan.measures) > 1
+        has_sides = sum(measure.kind not in apart for measure in plan.measures) > 1
         if not has_sides:
             _settle_doubts(flows, meant, {*told}, plan, remarks)
         moves = pl.Series([meant[word] for word in words.texts], dtype=_MOVE)
