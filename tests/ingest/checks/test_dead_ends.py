@@ -79,6 +79,12 @@ def test_a_year_and_a_month_are_known_or_on_offer(read):
     )
 
 
+@pytest.mark.parametrize("pieces", ["2026.0,7.0", '"2,026",7', "2 026,Jul."])
+def test_a_year_and_a_month_that_were_saved_as_figures(read, pieces):
+    facts = read.facts(f"Year,Month,item,sold\n{pieces},Tea,4\n", period="month")
+    assert facts == ["sales Tea 2026-07-31 4"]
+
+
 def test_a_year_and_a_week(read):
     text = "item,Jahr,KW,sold\nTea,2026,30,4\nTea,2026,31,6\n"
     assert read.facts(text) == ["sales Tea 2026-07-26 4", "sales Tea 2026-08-02 6"]

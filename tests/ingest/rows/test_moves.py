@@ -120,3 +120,10 @@ def test_a_column_of_waste_beside_a_log_keeps_its_own_meaning(read):
     assert read.offers(content)[0] == "--move ZX=sales"
     totals = read.totals(content, moves={"ZX": "sales"})
     assert totals == {"receipts A": 9, "sales A": 5, "adjustments A": -1}
+
+
+def test_a_balance_is_known_beside_quantities_with_exponents(read):
+    content = log(
+        "In,5.00E+01,50", "Out,2.00E+00,48", "Out,5.00E-01,47.5", header="Type,Qty,Balance"
+    )
+    assert "counts A 2026-07-16 47.5" in read.facts(content)

@@ -3,13 +3,13 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise, permutations
 from statistics import median
 
 from tracker.ingest.detect import vocabulary
 from tracker.ingest.detect.table import Table
-from tracker.ingest.parse.date_forms import month_number
+from tracker.ingest.parse.date_forms import AS_A_FIGURE, month_number
 from tracker.ingest.parse.numbers import rough_number
 
 MOST_CLASSES = 8
@@ -162,31 +162,38 @@ def is_serial(table: Table, column: int) -> bool:
 
 
 def holds_years(table: Table, column: int) -> bool:
-    return _all_are(table, column, r"(199|20[0-9])[0-9]")
+    return _most_are(table, column, r"(199|20[0-9])[0-9]")
 
 
 def holds_months(table: Table, column: int) -> bool:
-    cells = {*table.cells(column)}
-    return 0 < len(cells) <= 24 and all(map(month_number, cells))
+    return _most(
+        bool(month_number(re.sub(AS_A_FIGURE, "", cell))) for cell in table.cells(column)[:40]
+    )
 
 
 def holds_weeks(table: Table, column: int) -> bool:
-    return _filled(table, column) > 0.9 and _all_are(table, column, r"[0-4]?[0-9]|5[0-3]")
+    return _filled(table, column) > 0.8 and _most_are(table, column, r"[0-4]?[0-9]|5[0-3]")
 
 
 def holds_days_of_month(table: Table, column: int) -> bool:
-    return _all_are(table, column, r"[0-2]?[0-9]|3[01]")
+    return _most_are(table, column, r"[0-2]?[0-9]|3[01]")
 
 
 def holds_serial_days(table: Table, column: int) -> bool:
     """Whether it may hold a spreadsheet's numbers for days, from 2009 to 2036."""
-    return _all_are(table, column, r"4[0-9]{4}([.,][0-9]+\W?)?")
-
-
-def _all_are(table: Table, column: int, pattern: str) -> bool:
-    # The last row may be one of totals.
     cells = table.cells(column)[:40]
-    return bool(cells) and all(re.fullmatch(pattern, cell) for cell in cells[:-1] or cells)
+    return _most(bool(re.fullmatch(r"4[0-9]{4}([.,][0-9]+\W?)?", cell)) for cell in cells)
+
+
+def _most_are(table: Table, column: int, pattern: str) -> bool:
+    cells = (re.sub(AS_A_FIGURE, "", cell) for cell in table.cells(column)[:40])
+    return _most(bool(re.fullmatch(pattern, cell)) for cell in cells)
+
+
+def _most(fits: Iterable[bool]) -> bool:
+    """This leaves room for a row of units or of totals."""
+    counted = Counter(fits)
+    return counted[True] >= max(1, 3 * counted[False])
 
 
 def _holds_labels(table: Table, column: int) -> bool:

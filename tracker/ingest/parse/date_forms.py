@@ -16,6 +16,8 @@ TIME = (
     r"(?::[0-6][0-9](?:[.,][0-9]+)?)?\s*(?:(?P<half>[ap])\.?\s*m\.?)?\s*(?P<zone>[a-z]{1,4})?"
     r"\s*(?:(?P<sign>[+-])(?P<hours>[0-9]{1,2}):?(?P<minutes>[0-9]{2})?)?$"
 )
+# What a spreadsheet adds to a year or a month that it takes for a figure: 2,026 or 7.0.
+AS_A_FIGURE = r"[.,]0{1,2}$|[.,'\s]"
 _TIME = re.compile(TIME)
 _NO_DATE = re.compile(rf"[0-9]{{1,7}}|[0-9]+[.,][0-9]+{EXACT}?|[^0-9]*")
 _LONGEST = 80  # of a date with its time

@@ -37,6 +37,8 @@ def rough_number(cell: str) -> float | None:
         return float(cell)
     if not looks_like_number(cell):
         return None
+    if power := re.fullmatch(r"(-?[0-9]+)[.,]?([0-9]*[eE][-+]?[0-9]{1,2})", cell):
+        return float(".".join(power.groups()))
     digits = re.sub(r"[^\d.,]", "", cell)
     if not cell.endswith(EXACT) and re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", digits):
         digits = re.sub("[.,]", "", digits)

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import polars as pl
 
 from tracker.ingest.detect.plan import Plan
+from tracker.ingest.parse.date_forms import AS_A_FIGURE
 
 
 def with_parts_joined(rows: pl.DataFrame, plan: Plan) -> pl.DataFrame:
     if plan.item_parts:
         rows = with_item_joined(rows, plan.fields["item"], plan.item_parts)
     if parts := plan.date_parts:
-        texts = [*map(_text, parts.values())]
+        texts = [_text(column).str.replace_all(AS_A_FIGURE, "") for column in parts.values()]
         # A part that is missing shows in the text, which is then refused as no date.
         year, *others = (text.fill_null("(empty)") for text in texts)
         date = year + ("-W" if "week" in parts else "-") + pl.concat_str(others, separator="-")
