@@ -171,3 +171,23 @@ def test_a_small_file_that_would_fill_the_memory_is_refused_unopened(read, shape
 def test_merged_ranges_that_overlap_are_damage(read):
     merged = "<mergeCells>" + '<mergeCell ref="A2:A3"/>' * 50 + "</mergeCells>"
     assert "damaged" in read.refusal(xlsx_of_xml(xml_rows(ROWS), after=merged))
+
+
+def test_a_1c_report_with_its_group_and_total_rows(read):
+    rows = [
+        ["Продажи по складам"],
+        ["Период: 01.06.2026 - 30.06.2026"],
+        ["Код", None, "Кол-во", "Сумма", None],
+        ["Склад у вокзала", None, 21, 630, None],
+        *(
+            [f"ГВ-{code}", None, sold, 30 * sold, None]
+            for code, sold in ((10, 4), (20, 11), (30, 6))
+        ),
+        ["Итого", None, 21, 630, None],
+    ]
+    content = xlsx_of_xml(xml_rows(rows, blank='<c r="{}" t="e"/>'))
+    assert read.facts(content, columns={"item": "Код", "sales": "Кол-во"}) == [
+        "sales ГВ-10 2026-06-30 4",
+        "sales ГВ-20 2026-06-30 11",
+        "sales ГВ-30 2026-06-30 6",
+    ]

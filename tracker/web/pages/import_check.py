@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from datetime import date
 from typing import Annotated, Literal, NamedTuple
 
 from fastapi import APIRouter, Form, Path, Query, Request, Response
@@ -48,6 +49,7 @@ class Reading(NamedTuple):
     """One that is on offer, with its first facts if it was tried and needs no further answer."""
 
     title: str
+    detail: str
     action: str
     address: str
     facts: tuple[Fact, ...]
@@ -170,18 +172,29 @@ def _can_try(draft: Draft, deadline: float) -> bool:
 def _readings(
     batch: Batch, number: int, draft: Draft, offers: Sequence[Offer], deadline: float
 ) -> Iterator[Reading]:
-    today = Flag("day", str(draft.site.today()))
     for place, offer in enumerate(offers):
         options, facts = draft.options.with_flags(offer.flags), tuple[Fact, ...]()
+        title, action, details = _offer_in_words(offer, draft.site.today())
         if place < _MOST_TRIED and _can_try(draft, deadline):
-            with suppress(InputError):
-                facts = draft.under(options).prepare().first_facts()
-        is_said_by_flags = offer.flags[0].option in ("decimal", "skip_bad") or not offer.meaning
-        title = said(offer.flags) if is_said_by_flags else offer.meaning
-        action = "It is for today" if offer.flags == (today,) else "Read it this way"
+            try:
+                facts = draft.under(options).prepare().first_facts()[:4]
+            except UnclearError:
+                details.append("Another question follows.")
+            except InputError:
+                pass
         with suppress(InputError):  # too long for an address
-            chosen = address(batch, number, options)
-            yield Reading(title[0].upper() + title[1:], action, chosen, facts[:4])
+            yield Reading(title, " ".join(details), action, address(batch, number, options), facts)
+
+
+def _offer_in_words(offer: Offer, today: date) -> tuple[str, str, list[str]]:
+    """Its title, its button, and the columns that it would take."""
+    if offer.flags == (Flag("day", str(today)),):
+        return "Today", "It is for today", []
+    if offer.flags[0].option in ("decimal", "skip_bad") or not offer.meaning:
+        title, named = said(offer.flags), ""
+    else:
+        title, named = offer.meaning, said(f for f in offer.flags if f.option == "columns")
+    return title[0].upper() + title[1:], "Read it this way", [f"With {named}."] if named else []
 
 
 def _as_catalogue(tracker: Tracker, draft: Draft) -> CatalogueResult | None:
