@@ -84,6 +84,7 @@ def test_json_refusals_name_the_line(read):
     lines = "\n\n".join(map(json.dumps, RECORDS))
     assert 'line 3: quantity "NaN"' in read.refusal(lines.replace('"qty": 3', '"qty": NaN'))
     assert "line 3 is not valid JSON" in read.refusal(lines[:-5])
+    assert "line 1 is not valid JSON" in read.refusal(f"// by the till\n{lines}")
     assert "not valid JSON" in read.refusal(json.dumps(RECORDS)[:-1])
 
 

@@ -177,13 +177,10 @@ def test_a_1c_report_with_its_group_and_total_rows(read):
     rows = [
         ["Продажи по складам"],
         ["Период: 01.06.2026 - 30.06.2026"],
-        ["Код", None, "Кол-во", "Сумма", None],
-        ["Склад у вокзала", None, 21, 630, None],
-        *(
-            [f"ГВ-{code}", None, sold, 30 * sold, None]
-            for code, sold in ((10, 4), (20, 11), (30, 6))
-        ),
-        ["Итого", None, 21, 630, None],
+        ["Код", None, "Место", "Кол-во", None],
+        ["Витрина", None, None, 21, None],
+        *([f"ГВ-{n}", None, "Витрина", sold, None] for n, sold in ((10, 4), (20, 11), (30, 6))),
+        ["Итого", None, None, 21, None],
     ]
     content = xlsx_of_xml(xml_rows(rows, blank='<c r="{}" t="e"/>'))
     assert read.facts(content, columns={"item": "Код", "sales": "Кол-во"}) == [

@@ -23,7 +23,8 @@ from tracker.ingest.reading import Context
 
 _GZIP, _PARQUET = b"\x1f\x8b", b"PAR1\x15"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xfd7zXZ", b"7z\xbc\xaf", b"SQLite f")
-_JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
+# A comment or a fence before it is a fault in JSON, and would be a puzzling one in CSV.
+_JSON = re.compile(r'\s*+((//|#|```).*+\s*+)*+(\[\s*[{\]]|\{\s*["}])')
 
 
 @contextmanager
