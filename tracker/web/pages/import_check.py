@@ -91,15 +91,14 @@ def check_file(
 ) -> Response:
     batch = request.app.state.uploads.get(key)
     draft = Draft(tracker.site, batch.file(number).upload, choices.options())
-    deadline = time.monotonic() + _TRYING_SECONDS
-    top, result, error, offers = None, None, "", tuple[Offer, ...]()
+    top, result, error, offers, deadline = None, None, "", tuple[Offer, ...](), 0.0
     try:
-        top = draft.preview()
+        top, deadline = draft.preview(), time.monotonic() + _TRYING_SECONDS
         [result] = files.store_all(tracker.site, [draft.prepare()], None, dry_run=True)
     except InputError as refusal:
         error, offers = _worded(refusal), draft.offers(refusal)
+    catalogue = _as_catalogue(tracker, draft) if error and _can_try(draft, deadline) else None
     readings = [*_readings(batch, number, draft, offers, deadline)]
-    is_worth_a_try = error and top and _can_try(draft, deadline)
     return render(
         request,
         "import_check.html",
@@ -113,7 +112,7 @@ def check_file(
         result=result,
         readings=readings[:_MOST_TRIED],
         more_readings=readings[_MOST_TRIED:],
-        catalogue=_as_catalogue(tracker, draft) if is_worth_a_try else None,
+        catalogue=catalogue,
         answered=said(choices.answered()),
         remembered=said(result.remembered if result else ()),
         error=error,
