@@ -110,6 +110,11 @@ def test_totals_in_an_unknown_language_give_themselves_away(read):
     assert sum(read.totals(bare, day=DAY).values()) == 23
 
 
+def test_an_item_that_happens_to_equal_its_neighbours_stays(read):
+    text = "Item,Category,Sold\nA,x,2\nB,x,3\nC,,5\nD,y,9\n"
+    assert read.totals(text, day=DAY)["sales C"] == 5
+
+
 def test_a_row_with_two_dates_above_a_total_is_no_header(read):
     rows = "".join(f"Nut,2026-07-2{n},2025-01-02,{n}\n" for n in (1, 2, 3))
     text = f"Vorgul,Dazek,Mynoq,Kul\n{rows}Razem,,,6\n"

@@ -50,6 +50,17 @@ def test_lots_add_up_on_the_day_of_the_count(read, headers):
     assert read.facts(text, day=DAY) == ["counts T1 2026-07-27 90", "counts T2 2026-07-27 15"]
 
 
+def test_many_lots_of_each_item_are_no_series_of_counts(read):
+    rows = [f"I{n % 4},2026-{n // 2 + 1:02}-{n + 1:02},5" for n in range(16)]
+    text = "\n".join(["item,Date received,on hand", *rows])
+    assert read.offers(text)[0] == f"--date {TODAY}"
+
+
+def test_one_date_ahead_is_a_slip_and_not_another_kind_of_date(read):
+    text = "item,Vorgul,sold\nA,2026-07-20,1\nA,2027-07-21,2\nB,2026-07-20,3\n"
+    assert 'line 3: date "2027-07-21" is in the future' in read.refusal(text, name=f"{DAY}.csv")
+
+
 def test_an_expiry_month_lasts_to_its_end_and_a_bad_one_holds_nothing_up(read):
     text = "item,on hand,exp\nA,4,02/28\nA,1,02/28\nB,2,soon\nC,3,11/27\n"
     reading = read(text, day=DAY)

@@ -6,7 +6,6 @@ which, so only a person can. Words play one part: they spare a question about a 
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import islice
 
 import polars as pl
 
@@ -40,8 +39,10 @@ def suspects(table: Table, plan: Plan, context: Context) -> list[int]:
     looked_at = {*map(table.find, (*settings.ignore, *settings.leave_out, *settings.keep))}
     looked_at |= plan.used - {in_name}
     own = table.columns[: -1 if table.headings else None]
-    found = (c for c in own if c not in looked_at and _may_sort_rows(table, c))
-    return [*islice(found, _MOST_SUSPECTS)]
+    found = [c for c in own if c not in looked_at and _may_sort_rows(table, c)]
+    # Of very many, those that have a few classes in the sample come first.
+    found.sort(key=lambda column: not 1 < len({*table.column(column)}) <= MOST_CLASSES)
+    return sorted(found[:_MOST_SUSPECTS])
 
 
 def _may_sort_rows(table: Table, column: int) -> bool:

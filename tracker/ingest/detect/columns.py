@@ -164,8 +164,13 @@ class Columns:
         guessed = field in self.of and field not in self.named
         return guessed and self.rank(field, self.of[field]) in (None, vocabulary.LAST_RANK)
 
+    @property
+    def item(self) -> int | None:
+        """The column of the items' codes or, failing that, of their names."""
+        return self.of.get("item", self.of.get("name"))
+
     def has_item(self) -> bool:
-        return "item" in self.of or "name" in self.of
+        return self.item is not None
 
     def free_texts(self) -> list[int]:
         return [*filter(self.table.holds_text, self.free())]

@@ -34,13 +34,17 @@ class Spread(NamedTuple):
     @property
     def is_series(self) -> bool:
         """Whether items recur on the same days, as in counts that are made again and again."""
-        return self.dates > 1 and (
-            self.pairs >= 3 * self.items or 2 * self.pairs > self.items * self.dates
-        )
+        is_dense = 2 * self.pairs > self.items * self.dates
+        return self.dates > 1 and (is_dense or self.pairs >= 3 * max(self.items, self.dates))
 
     @property
     def is_per_item(self) -> bool:
         return self.dates > 1 and self.pairs == self.items
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether each of several items has a date of its own, months from the others'."""
+        return self.is_per_item and self.items > 2 and self.span > _TWO_MONTHS
 
 
 def guess_date(columns: Columns, today: date) -> None:
@@ -97,11 +101,12 @@ def _guess_parts(columns: Columns) -> None:
     years = [column for column in columns.free() if content.holds_years(table, column)]
     if len(years) != 1 or not columns.is_open("year"):
         return
-    columns.guess("week", lambda column: content.holds_weeks(table, column))
     if "week" not in columns.of:
         columns.guess("month", lambda column: content.holds_months(table, column))
     if "month" in columns.of:
         columns.guess("date", lambda c: content.holds_days_of_month(table, c), like="day")
+    else:  # beside a month, it could be the week of that month
+        columns.guess("week", lambda column: content.holds_weeks(table, column))
     if columns.of.keys() & _IN_A_YEAR:
         columns.of["year"] = years[0]
 
@@ -131,8 +136,7 @@ def date_parts(columns: Columns) -> dict[str, int]:
 
 def _describes_items(columns: Columns, column: int) -> bool:
     """Whether each item has one date throughout, such as the day on which it was entered."""
-    item = columns.of.get("item", columns.of.get("name"))
-    return item is not None and content.is_attribute(columns.table, column, item)
+    return columns.item is not None and content.is_attribute(columns.table, column, columns.item)
 
 
 def _spread(columns: Columns, column: int, today: date) -> Spread:
@@ -141,8 +145,9 @@ def _spread(columns: Columns, column: int, today: date) -> Spread:
     days = {day for _, day in pairs}
     span = (max(days) - min(days)).days if days else 0
     ahead = sum(day > today for _, day in pairs)
-    # One date ahead among many is a slip, which is refused by its line.
-    return Spread(len({i for i, _ in pairs}), len(days), len(pairs), span, 10 * ahead > len(pairs))
+    # A date ahead among others is a slip, which is refused by its line.
+    lies_ahead = ahead > len(pairs) / 10 and ahead >= min(2, len(pairs))
+    return Spread(len({item for item, _ in pairs}), len(days), len(pairs), span, lies_ahead)
 
 
 def check_fit(
@@ -154,30 +159,30 @@ def check_fit(
     """
     table = columns.table
     if "date" not in columns.of or "date" in columns.named:
-        return None
+        return
     column, header = columns.of["date"], columns.header("date")
     if table.headings and column == table.columns[-1]:
-        return None
-    is_stock = Kind.COUNTS in kinds and not is_log
+        return
     is_of_record = kinds == {Kind.COUNTS} and vocabulary.dates_a_record(header)
     is_doubtful = columns.is_doubtful("date") or is_of_record
-    if is_doubtful and when and not (when.first or when.origin):
-        return columns.drop("date")
-    may_be_entry = is_doubtful or vocabulary.dates_an_entry(header)
-    if not (may_be_entry or is_stock) or (is_stock and "counts" in meanings_in(header)):
-        return None
-    spread = _spread(columns, column, today)
-    is_wide = spread.is_per_item and spread.items > 2 and spread.span > _TWO_MONTHS
-    if is_stock and is_doubtful:
-        is_scattered = spread.span > (0 if is_of_record else _A_WEEK)
-        if spread.lies_ahead or (not spread.is_series and (is_scattered or when)):
-            columns.drop("date")
-    elif is_stock:
-        if is_wide and spread.items >= _FEWEST_ITEMS and kinds == {Kind.COUNTS} and columns.free():
-            raise _unsure_of(columns, spread, when, Flag("day", str(today)))
-    elif is_wide or (when and spread.is_per_item and spread.span > _A_WEEK):
-        raise _unsure_of(columns, spread, when, Flag("kind", "counts"), Flag("day", str(today)))
-    return None
+    is_day_given = when and not (when.first or when.origin)
+    day = Flag("day", str(today))
+    if is_doubtful and is_day_given:
+        columns.drop("date")
+    elif is_log or Kind.COUNTS not in kinds:
+        if is_doubtful or vocabulary.dates_an_entry(header):
+            spread = _spread(columns, column, today)
+            if spread.is_scattered or (when and spread.is_per_item and spread.span > _A_WEEK):
+                raise _unsure_of(columns, spread, when, Flag("kind", "counts"), day)
+    elif "counts" not in meanings_in(header):
+        spread = _spread(columns, column, today)
+        is_list = kinds == {Kind.COUNTS} and columns.free()  # with more than item, date and count
+        if is_doubtful:
+            is_long = spread.span > (0 if is_of_record else _A_WEEK)
+            if spread.lies_ahead or (not spread.is_series and (is_long or when)):
+                columns.drop("date")
+        elif is_list and spread.is_scattered and spread.items >= _FEWEST_ITEMS:
+            raise _unsure_of(columns, spread, when, day)
 
 
 def _unsure_of(columns: Columns, spread: Spread, when: When | None, *today: Flag) -> UnclearError:

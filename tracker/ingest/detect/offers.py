@@ -56,9 +56,8 @@ def unknown_figures(
     Left to itself, a column that is only named as the quantity would be taken for sales.
     """
     table, free = columns.table, columns.free()
-    item = columns.of.get("item", columns.of.get("name"))
-    items = [] if item is not None else item_candidates(columns)[: _RUNNERS_UP + 2]
-    item = items[0] if items else item
+    items = [] if columns.has_item() else item_candidates(columns)[: _RUNNERS_UP + 2]
+    item = items[0] if items else columns.item
     if "quantity" in columns.of:
         figures = [columns.of["quantity"]]
     else:

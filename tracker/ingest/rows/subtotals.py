@@ -18,7 +18,7 @@ from tracker.ingest.parse.quantities import decimal_clues
 from tracker.ingest.report.remarks import Remarks
 
 _WHY = "totals and notes"
-_FEWEST_SUMMED = 4  # for a sum that nothing else marks
+_FEWEST_SUMMED = 4  # different figures, for a sum that nothing else marks
 _MOST_ROWS = 50_000  # a report with unlabelled levels is one for people to read
 
 
@@ -131,7 +131,9 @@ def _unlabelled(
     summed = _rows_summed(
         rows.with_columns(is_detail=is_item & ~stands_out, is_doubtful=stands_out)
     )
-    if not summed or min(summed) == 0 or (max(summed) < 2 and len(summed) < 3):
+    # One row may equal its neighbours by chance, so on its own it has to be the sum of all.
+    fewest = max(is_item.sum() - 1, 2) if len(summed) == 1 else 2 if len(summed) == 2 else 1
+    if not summed or min(summed) == 0 or max(summed) < fewest:
         return pl.repeat(False, rows.height, eager=True)
     _notice_sums(rows["line"].filter(stands_out)[0], remarks)
     return stands_out
@@ -197,7 +199,7 @@ def _parents(rows: pl.DataFrame, is_item: pl.Series, remarks: Remarks) -> pl.Ser
 
 def _ends_in_sum(figures: list[float]) -> bool:
     others = [*filter(None, figures[:-1])]
-    return len(others) >= _FEWEST_SUMMED and math.isclose(sum(others), figures[-1])
+    return len({*others}) >= _FEWEST_SUMMED and math.isclose(sum(others), figures[-1])
 
 
 def _has_parent(figures: list[float]) -> bool:
