@@ -10,7 +10,7 @@ def test_a_terminal_is_asked_once(run, monkeypatch):
     assert (refused.status, "  --kind counts for stock on hand" in refused.err) == (2, True)
 
     monkeypatch.setattr(asking, "can_ask", lambda: True)
-    monkeypatch.setattr("sys.stdin", io.StringIO("\n9\n1\n"))
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n99\n1\n"))
     assert run("import list-2026-07-27.csv").status == 2
     assert "Remembered for files with these headers" in run("import list-2026-07-27.csv").err
     assert run("import list-2026-07-27.csv").status == 0
