@@ -72,7 +72,9 @@ def main() -> None:
         sites = [
             stack.enter_context(open_site(stack.enter_context(TemporaryDirectory()))) for _ in sizes
         ]
-        chosen = [fill(*pair).sample(COUNTS, seed=1).rows() for pair in zip(sites, sizes, strict=True)]
+        chosen = [
+            fill(*pair).sample(COUNTS, seed=1).rows() for pair in zip(sites, sizes, strict=True)
+        ]
         # In turns, so that whatever else the machine does slows each size alike.
         turns = [
             [count_and_look(site, *item) for site, item in zip(sites, items, strict=True)]

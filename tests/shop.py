@@ -1,14 +1,14 @@
 """A store with a clock that the test sets, and shorthand for feeding it."""
 
-from dataclasses import replace
-from tracker.service.stock.why import steps
-import pytest
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, date, datetime, time, timedelta
 from email import message_from_bytes, policy
 
+import pytest
+
 from tracker import ImportOptions, Kind, Settings, Tracker
 from tracker.options import Upload
+from tracker.service.stock.why import steps
 
 MONDAY = date(2026, 1, 5)
 

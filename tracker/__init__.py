@@ -14,7 +14,14 @@ from typing import TYPE_CHECKING
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.fact_kinds import Kind
-from tracker.errors import ConflictError, DoubtfulError, InputError, NotFoundError, TrackerError, UnclearError
+from tracker.errors import (
+    ConflictError,
+    DoubtfulError,
+    InputError,
+    NotFoundError,
+    TrackerError,
+    UnclearError,
+)
 from tracker.options import ImportOptions, NewFact
 
 if TYPE_CHECKING:

@@ -17,7 +17,10 @@ def rebuilt(shop, settings):
     """As of the last review, and with what the site had learned by then, as actions go by that."""
     with shop.site.database.reading() as connection:
         last = reviews.latest(connection)
-        learned = {id_: states.pool(connection, id_) for id_ in connection.scalars(select(pools.c.rules_id))}
+        learned = {
+            id_: states.pool(connection, id_)
+            for id_ in connection.scalars(select(pools.c.rules_id))
+        }
     with TemporaryDirectory() as folder:
         shop.backup(Path(folder, "copy.db"))
         with (

@@ -5,7 +5,7 @@ TRACKER_TEST_LONG=1 runs it at length, and TRACKER_TEST_SEED gives it other step
 
 import os
 from collections import Counter
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -73,7 +73,13 @@ SUPPLIER_TERMS = pick(
     ]
 )
 STOCK_SETTINGS = pick(
-    [{}, {"service_level": 0.7}, {"lead_time_days": 3}, {"order_every_days": 3}, {"backorders": True}]
+    [
+        {},
+        {"service_level": 0.7},
+        {"lead_time_days": 3},
+        {"order_every_days": 3},
+        {"backorders": True},
+    ]
 )
 
 
@@ -91,7 +97,9 @@ class Business(RuleBasedStateMachine):
         shop.load("item,date,on hand", [*counts, ("A", day(30), 150), ("B", day(34), 30)])
         shop.import_items(Upload("items.csv", b"item,supplier,cost\nA,Mill,2\nB,Mill,1\n"))
         shop.set_item("NEW", expected_demand=7)
-        shop.load("item,date,ordered", [("A", day(31), 80), ("COUNTED", day(26), 40)], kind=Kind.ORDERS)
+        shop.load(
+            "item,date,ordered", [("A", day(31), 80), ("COUNTED", day(26), 40)], kind=Kind.ORDERS
+        )
         shop.review(mail=False)
         self.state = None
         self.client = self.stack.enter_context(visit(shop))
@@ -296,7 +304,7 @@ class Business(RuleBasedStateMachine):
 
     @contextmanager
     def _doing(self, regret, *, moves_stock=True):
-        """It is one entry, or is refused and changes nothing. If regretted, its undo restores all."""
+        """It is one entry, or is refused and changes nothing. Its undo restores all."""
         shop = self.shop
         before, entries, _ = self.state
         if regret or not moves_stock:
@@ -333,7 +341,7 @@ class Business(RuleBasedStateMachine):
 
 
 def _balances(facts, counted, stock):
-    """What can be on hand. A delivery on the day of a count or just after may or may not be in it."""
+    """What can be on hand. A count may or may not hold a delivery of that day or just after."""
     effect = {Kind.RECEIPTS: 1, Kind.ADJUSTMENTS: 1, Kind.SALES: -1}
     [count] = [f.quantity for f in facts if (f.kind, f.date) == (Kind.COUNTS, counted)]
     found = {count + sum(effect.get(f.kind, 0) * f.quantity for f in facts if f.date > counted)}
@@ -349,7 +357,9 @@ def _balances(facts, counted, stock):
 
 def _counted_stock(state):
     lines = (line for line in state["plans"] if not line["estimated"])
-    return {(line["item"], line["location"]): line["on_hand"] for line in lines if line["last_counted"]}
+    return {
+        (line["item"], line["location"]): line["on_hand"] for line in lines if line["last_counted"]
+    }
 
 
 def _one_of(things, number):
@@ -365,6 +375,8 @@ def test_whatever_is_done_in_whatever_order():
     if not IS_LONG:
         size = {"max_examples": 3, "stateful_step_count": 10}
     # Shrinking a failure would take hours, and its steps are printed as they are.
-    chosen = settings(**size, phases=[Phase.generate], derandomize=False, report_multiple_bugs=False)
+    chosen = settings(
+        **size, phases=[Phase.generate], derandomize=False, report_multiple_bugs=False
+    )
     seeded = seed(int(os.environ.get("TRACKER_TEST_SEED", 1)))(Business)
     run_state_machine_as_test(seeded, settings=chosen)

@@ -1,13 +1,14 @@
 """What the commands, the two APIs and the pages each say of one store."""
 
-import pytest
-from functools import cache
-from typer.main import get_command
 import csv
 import io
 import json
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cache
 from unittest.mock import patch
+
+import pytest
+from typer.main import get_command
 
 from tests.web.visiting import Page
 from tracker import cli

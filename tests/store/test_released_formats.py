@@ -1,6 +1,5 @@
 """Every release opens the stores of all that came before it."""
 
-from tracker import ConflictError
 import sqlite3
 from contextlib import closing
 from datetime import date
@@ -10,6 +9,7 @@ import pytest
 
 from tests.shop import Shop
 from tests.store.dumps import DUMPS, load, restore
+from tracker import ConflictError
 from tracker.service.state import model_config
 from tracker.store import migrate
 

@@ -3,12 +3,12 @@
 Use cases that need NumPy or Polars are imported when called, so that `record` starts quickly.
 """
 
-from tracker.api.history import History
 from tracker.api.admin import Admin
 from tracker.api.demand import Demand
 from tracker.api.events import Events
 from tracker.api.facts import Facts
 from tracker.api.files import Files
+from tracker.api.history import History
 from tracker.api.items import Items
 from tracker.api.orders import Orders
 from tracker.api.reviews import Reviews

@@ -1,7 +1,5 @@
 """Commands for purchase orders."""
 
-from tracker.errors import DoubtfulError
-from tracker.records import Receipt
 import sys
 from datetime import date
 from pathlib import Path
@@ -13,8 +11,8 @@ from tracker.cli import parameters as p
 from tracker.cli.output import notice, say, show
 from tracker.core.format import exact, plural
 from tracker.core.text import match_key
-from tracker.errors import InputError
-from tracker.records import Order
+from tracker.errors import DoubtfulError, InputError
+from tracker.records import Order, Receipt
 
 if TYPE_CHECKING:
     from tracker.api import Tracker

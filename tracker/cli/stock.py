@@ -1,6 +1,5 @@
 """Commands about stock: what to order and what to count."""
 
-from tracker.core.format import at
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from tracker.cli import parameters as p
 from tracker.cli.output import notice, say, show
-from tracker.core.format import money, plural
+from tracker.core.format import at, money, plural
 from tracker.core.text import match_key
 from tracker.errors import InputError
 from tracker.records import CountLine, OrderLine, OrderReason, Overstock
@@ -74,7 +73,13 @@ def reorder(
     limit = None if placed else 1000
     show(lines, OrderLine, output, columns, empty=empty, limit=limit, group="supplier")
     if output is p.Format.TABLE:
-        notice(*(f"{at(line.name or line.item, line.location)}: {line.warning}" for line in lines[:limit] if line.warning))
+        notice(
+            *(
+                f"{at(line.name or line.item, line.location)}: {line.warning}"
+                for line in lines[:limit]
+                if line.warning
+            )
+        )
     for short in tracker.shortfalls(lines) if item is None else ():
         notice(shortfall_sentence(short, tracker.settings.currency))
     if placed:

@@ -1,6 +1,5 @@
 """Commands for suppliers' terms."""
 
-from tracker.core.text import match_key
 from typing import Annotated
 
 import typer
@@ -9,6 +8,7 @@ from tracker.cli import parameters as p
 from tracker.cli.output import say, show
 from tracker.cli.values import chosen_values, sheet_options
 from tracker.core.format import plural
+from tracker.core.text import match_key
 from tracker.records import Supplier
 
 suppliers = typer.Typer()
@@ -47,7 +47,9 @@ def set_(
     address: Annotated[str | None, typer.Option(help="Postal, for the order's head.")] = None,
     closed: Annotated[
         list[str] | None,
-        typer.Option(metavar="FROM..TO", help="Days without deliveries, beside those given before."),
+        typer.Option(
+            metavar="FROM..TO", help="Days without deliveries, beside those given before."
+        ),
     ] = None,
     unset: Annotated[list[str] | None, typer.Option(metavar="TERM", help="Take one away.")] = None,
 ) -> None:
@@ -57,7 +59,9 @@ def set_(
     """
     terms = {key: value for key, value in context.params.items() if key not in ("name", "unset")}
     tracker = p.open_tracker(context)
-    earlier = [each.closed for each in tracker.suppliers() if match_key(each.name) == match_key(name)]
+    earlier = [
+        each.closed for each in tracker.suppliers() if match_key(each.name) == match_key(name)
+    ]
     terms["closed"] = [*filter(None, earlier), *closed] if closed else None
     supplier = tracker.set_supplier(name, **chosen_values(terms, unset, "suppliers set"))
     show([supplier], Supplier, p.Format.TABLE, _COLUMNS, empty="")

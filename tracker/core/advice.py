@@ -20,7 +20,9 @@ class Flag:
 
     option: str
     value: str | bool | None = None
-    key: str = ""  # in `columns` and `moves`
+    key: str = (
+        ""  # the field in `columns`, the word in `moves`, the header in `leave_out` and `keep`
+    )
 
     def __str__(self) -> str:
         """As it is typed."""
@@ -28,7 +30,8 @@ class Flag:
             return "--month-first" if self.value is False else "--day-first"
         name = "--" + _SPELLINGS.get(self.option, self.option).replace("_", "-")
         if self.key:
-            return f"{name} {_typed(self.key)}={_typed(str(self.value or 'HEADER'))}"
+            value = "HEADER" if self.value is None else str(self.value)
+            return f"{name} {_typed(self.key)}={_typed(value)}"
         return f"{name} {_typed(self.value)}" if isinstance(self.value, str) else name
 
 
@@ -67,7 +70,11 @@ class Offer:
 
 
 def either(offers: Sequence[Offer]) -> Advice:
-    return Advice(*_between(" or ", [offer.advice for offer in offers]))
+    """A sentence for a few offers, and a line each for more."""
+    advised = [offer.advice for offer in offers]
+    if len(offers) <= 3 and sum(map(len, advised)) <= 160:
+        return Advice("Use ", *_between(" or ", advised), ".")
+    return Advice("Use one of these:\n  ", *_between("\n  ", advised))
 
 
 def _between(word: str, parts: Sequence[str | Flag]) -> Iterator[str | Flag]:

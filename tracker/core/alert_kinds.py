@@ -70,7 +70,14 @@ class AlertKind(Declared):
     RENAMED = "renamed", _Traits("Renamed?", "amber", "perhaps renamed", reminds=False, urgent=True)
     LEAD_TIME = (
         "lead_time",
-        _Traits("Slow deliveries", "amber", "not kept", noun="lead time", by_forecast=True, reminds=False),
+        _Traits(
+            "Slow deliveries",
+            "amber",
+            "not kept",
+            noun="lead time",
+            by_forecast=True,
+            reminds=False,
+        ),
     )
     DRIFT_UP = (
         "drift_up",

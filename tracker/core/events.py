@@ -1,10 +1,10 @@
 """An event's uplift and days, as people write them."""
 
-from tracker.core.text import match_key
 import math
 from datetime import date
 
 from tracker.core.format import day, exact
+from tracker.core.text import match_key
 from tracker.errors import InputError
 
 LARGEST = 1000

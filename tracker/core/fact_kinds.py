@@ -29,21 +29,42 @@ class Kind(Declared):
             moves_daily=True,
         ),
     )
-    SALES = "sales", _Traits("Sales", "a covered day with no row is zero; other days are unknown", "{} sold")
+    SALES = (
+        "sales",
+        _Traits("Sales", "a covered day with no row is zero; other days are unknown", "{} sold"),
+    )
     COUNTS = (
         "counts",
-        _Traits("Stock counts", "a period with no count is a missed review", "counted at {}", moves_daily=True),
+        _Traits(
+            "Stock counts",
+            "a period with no count is a missed review",
+            "counted at {}",
+            moves_daily=True,
+        ),
     )
-    RECEIPTS = "receipts", _Traits("Deliveries", "on a day with no row, nothing arrived", "{} delivered")
+    RECEIPTS = (
+        "receipts",
+        _Traits("Deliveries", "on a day with no row, nothing arrived", "{} delivered"),
+    )
     ADJUSTMENTS = (
         "adjustments",
-        _Traits("Stock adjustments", "they change stock, and are not demand", "stock adjusted by {}"),
+        _Traits(
+            "Stock adjustments", "they change stock, and are not demand", "stock adjusted by {}"
+        ),
     )
     STOCKOUT_DAYS = (
         "stockout_days",
-        _Traits("Days out of stock", "demand on those days is unknown, not zero", "{} days out of stock", signed=False),
+        _Traits(
+            "Days out of stock",
+            "demand on those days is unknown, not zero",
+            "{} days out of stock",
+            signed=False,
+        ),
     )
-    ORDERS = "orders", _Traits("Orders", "on order until a receipt clears them", "{} ordered", moves_daily=True)
+    ORDERS = (
+        "orders",
+        _Traits("Orders", "on order until a receipt clears them", "{} ordered", moves_daily=True),
+    )
     OPEN_ORDERS = (
         "open_orders",
         _Traits(

@@ -1,7 +1,7 @@
 """Numbers, dates and lengths of time, as people say them."""
 
-from collections.abc import Mapping, Sequence
 import math
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from tracker.core.enums import Period

@@ -23,9 +23,8 @@ def late_order_runs_out(when: date, today: date) -> str:
 
 def lead_time_not_kept(usual: float, stated: float) -> str:
     """Follows "Deliveries", or "Deliveries from" and a name."""
-    return (
-        f"take about {plural(usual, 'day')}, never the {exact(stated)} that orders are planned with."
-    )
+    planned = f"the {exact(stated)} that orders are planned with"
+    return f"take about {plural(usual, 'day')}, never {planned}."
 
 
 def lead_time_offer(usual: float, supplier: str, item: str, location: str) -> str:

@@ -1,10 +1,10 @@
 """Units of measure: how they are spelled, and how many of one make another."""
 
-from tracker.core.format import exact
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from tracker.core.format import exact
 from tracker.core.text import match_key
 
 # Each unit's size in the first of its family, and its other spellings.

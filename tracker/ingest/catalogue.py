@@ -13,10 +13,11 @@ from tracker.ingest.detect.columns import Columns, by_field, flag
 from tracker.ingest.detect.figures import Figures
 from tracker.ingest.detect.plan import Plan, completed
 from tracker.ingest.detect.presets import expected_headers, recognise
-from tracker.ingest.detect.table import Table, choose_table
+from tracker.ingest.detect.sheets import choose_table
+from tracker.ingest.detect.table import Table
 from tracker.ingest.formats import open_grids
 from tracker.ingest.reading import Context
-from tracker.ingest.records import numbers_of
+from tracker.ingest.records import numbers_of, without_total_rows
 from tracker.ingest.report.remarks import Remarks
 from tracker.ingest.report.summary import columns_taken
 from tracker.ingest.rows.filters import sort_rows
@@ -57,6 +58,7 @@ def read_catalogue_with_columns(
         )
     rows = rows.select("line", **{field: pl.col(str(c)) for field, c in plan.fields.items()})
     rows = rows.filter(pl.any_horizontal(pl.exclude("line").is_not_null()))
+    rows = without_total_rows(rows, [name for name in plan.fields if name not in _NUMBERS], [])
     if "barcode" in rows:
         is_rounded = pl.col("barcode").cast(pl.String).str.contains(ROUNDED_BARCODE)
         fault = "has been rounded to scientific notation by a spreadsheet"
@@ -78,9 +80,8 @@ def read_catalogue_with_columns(
     rows, items = identify(rows, context.told.location, remarks, context.known)
     settings = _once_each(rows, items, remarks)
     located = items.with_columns(pl.when(pl.col("location") != "").then("location"))
-    unused = [
-        table.label(c) for c in table.columns if c not in plan.fields.values() and table.headers[c]
-    ]
+    used = plan.used
+    unused = [table.label(c) for c in table.columns if c not in used and table.headers[c]]
     result = CatalogueResult(items.height, columns_taken(table, plan), tuple(unused))
     return located.with_columns(settings.drop("item")).select(CATALOGUE_FIELDS), result
 
@@ -99,7 +100,15 @@ def _plan(table: Table, named: dict[str, str]) -> Plan:
     for field, rivals in columns.rivals.items():
         if rivals and field in columns.of and field not in _LOOSE:
             raise columns.missing(field, [columns.of[field], *rivals])
-    return Plan(export, completed(FeedSettings(), export), columns.of, Figures([]), [])
+    return Plan(
+        export,
+        completed(FeedSettings(), export),
+        columns.of,
+        Figures([]),
+        [],
+        None,
+        (*columns.item_parts,),
+    )
 
 
 def _with_numbers(

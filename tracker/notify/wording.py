@@ -1,11 +1,11 @@
 """Turns an alert into the sentence that a colleague would write."""
 
-from tracker.core import plan_warnings
 import re
 import shlex
 from dataclasses import dataclass
 from datetime import date
 
+from tracker.core import plan_warnings
 from tracker.core.alert_kinds import COUNTS_FEED, SOURCE, AlertKind
 from tracker.core.enums import Period
 from tracker.core.format import against_usual, day, duration, exact, plural, quantity
@@ -185,7 +185,9 @@ class _Note:
         return [
             f"{self.name} is still waiting for {exact(alert.actual or 0)} of order {order.name},"
             f" due{self._dated('on', alert.since)}.",
-            plan_warnings.late_order_runs_out(short, self.today) if (short := self.known.late_runs_out) else "",
+            plan_warnings.late_order_runs_out(short, self.today)
+            if (short := self.known.late_runs_out)
+            else "",
             late_order_advice(lapsed=order.lapsed),
         ]
 
@@ -346,5 +348,7 @@ class _Note:
         early = self._dated("now: it cannot wait for its order day,", known.next_order_day)
         order = f"Order {exact(known.order_quantity)}{supplier}{early}."
         if known.lot_lasts_days:
-            return f"{order} {plan_warnings.lot_is_large(known.order_quantity, known.lot_lasts_days)}"
+            return (
+                f"{order} {plan_warnings.lot_is_large(known.order_quantity, known.lot_lasts_days)}"
+            )
         return order

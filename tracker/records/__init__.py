@@ -1,14 +1,13 @@
 """The rows of every listing. Their fields are the columns of CSV and the keys of JSON."""
 
-from tracker.records.history import HistoryEntry
-from tracker.records.orders import Receipt
 from tracker.core.item_settings import Item
 from tracker.records.alerts import Alert
 from tracker.records.catalogue import Merge, RecipeLine
 from tracker.records.demand import Forecast, Review, Score, Status, Trial, Update
 from tracker.records.events import Event
+from tracker.records.history import HistoryEntry
 from tracker.records.ledger import Fact, Import, Layout, UnitFactor
-from tracker.records.orders import Order, OrderDocument, OrderStatus, Supplier
+from tracker.records.orders import Order, OrderDocument, OrderStatus, Receipt, Supplier
 from tracker.records.stock import CountLine, OrderLine, OrderReason, Overstock, Shortfall
 
 __all__ = [

@@ -1,28 +1,23 @@
 """Items' names and own settings."""
 
-from tracker.core.format import at, listed, plural, settings_changed
-from tracker.core.item_settings import SUPPLIER_TERMS
-from tracker.service.actions.action import Action, acting
-from tracker.service.naming import named_items, unknown_item
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from pydantic import ValidationError
 
-from tracker.core.item_settings import ITEM_SETTINGS
+from tracker.core.format import at, listed, plural, settings_changed
+from tracker.core.item_settings import SUPPLIER_TERMS
 from tracker.core.text import check_text, match_key
 from tracker.errors import InputError, NotFoundError
 from tracker.records import Fact, Item
+from tracker.service.actions.action import Action, acting
+from tracker.service.naming import named_items, unknown_item
 from tracker.service.site import Site
 from tracker.settings.item import item_settings_model
 from tracker.settings.loading import describe_error
 from tracker.settings.section import Section
-from tracker.store import alerts, items
-from tracker.store.database import Connection
+from tracker.store import items
 from tracker.store.ledger.facts import in_force
-from tracker.store.orders.listing import items_with_lines
-from tracker.store.state import pending, reviews
 
 Change = tuple[str, str | None, Mapping[str, Any]]
 """A code, a location or None for all of them, and the settings to give it."""
@@ -75,12 +70,6 @@ def checked(model: type[Section], values: Mapping[str, Any], where: str) -> dict
         raise InputError(f"{where}: {describe_error(error, (str(error['loc'][0]),))}") from None
 
 
-def apply(connection: Connection, site: Site, changes: Sequence[Change]) -> None:
-    """`change` as an action of its own, within the caller's transaction."""
-    with acting(site, connection) as action:
-        change(action, changes)
-
-
 def change(action: Action, changes: Sequence[Change]) -> None:
     """Adds the items that are new. What is said of one location wins over what is said of all."""
     connection = action.connection
@@ -129,7 +118,8 @@ def terms_dropped(before: Sequence[Item], after: Sequence[Item]) -> str:
     }
     if not dropped:
         return ""
-    return f"These were {min(map(str, dropped.values()))}'s terms, and are no longer set: {', '.join(dropped)}."
+    supplier = min(map(str, dropped.values()))
+    return f"These were {supplier}'s terms, and are no longer set: {', '.join(dropped)}."
 
 
 def _differences(item: Item, values: Mapping[str, Any]) -> dict[str, Any]:

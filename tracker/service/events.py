@@ -1,8 +1,5 @@
 """Promotions, one-offs and disruptions: listing, adding and removing them."""
 
-from tracker.core.format import listed
-from tracker.core.events import same_place
-from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -10,11 +7,13 @@ from datetime import date
 import numpy as np
 
 from tracker.core.alert_kinds import AlertKind
-from tracker.core.events import days_of, parse_uplift, times_usual
+from tracker.core.events import days_of, parse_uplift, same_place, times_usual
+from tracker.core.format import listed
 from tracker.core.text import check_text, match_key
 from tracker.errors import InputError, NotFoundError
 from tracker.model.periods import LONG_AGO, NEVER
 from tracker.records import Event
+from tracker.service.actions.action import Action, acting
 from tracker.service.alerts.actions import described
 from tracker.service.naming import unknown_item
 from tracker.service.site import Site
@@ -23,7 +22,6 @@ from tracker.service.state.view import StoreView, open_view
 from tracker.store import alerts, events, items
 from tracker.store.database import Connection
 from tracker.store.state import events as effects
-from tracker.store.state import pending, reviews
 
 LONGEST_DAYS = 366
 NAMES_BY_ALERT = {
@@ -190,5 +188,3 @@ def _known_code(connection: Connection, code: str, location: str | None) -> str:
     if not ids:
         raise unknown_item(connection, code, location)
     return items.described(connection, ids[:1])[0].item
-
-

@@ -1,12 +1,12 @@
 """Checks a supplier's terms."""
 
-from datetime import date
-from tracker.core.closures import as_text, closures_in
 import re
+from datetime import date
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from tracker.core.closures import as_text, closures_in
 from tracker.core.enums import WEEKDAYS
 from tracker.core.limits import LARGEST_QUANTITY
 from tracker.settings.item import Text

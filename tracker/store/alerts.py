@@ -27,9 +27,9 @@ from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
 from tracker.store.tables.news import alerts, last_moves, outbox
 from tracker.store.tables.orders import order_lines, orders
+from tracker.store.tables.plans import is_listed, plans
 from tracker.store.tables.state import order_line_states as line_states
 from tracker.store.tables.state import reviews, states
-from tracker.store.tables.plans import is_listed, plans
 
 Condition = ColumnElement[bool]
 
@@ -167,7 +167,9 @@ def by_kind_and_place(
     """How many there are. The location is None for those about a whole feed or file."""
     place = func.coalesce(items.c.location, func.nullif(alerts.c.source_location, ""))
     placed = select(alerts.c.kind, place.label("place")).where(which)
-    kind, location = placed.outerjoin_from(alerts, items, items.c.id == alerts.c.item_id).subquery().c
+    kind, location = (
+        placed.outerjoin_from(alerts, items, items.c.id == alerts.c.item_id).subquery().c
+    )
     query = select(kind, location, func.count()).group_by(kind, location).order_by(kind, location)
     return [(AlertKind(row[0]), row[1], row[2]) for row in connection.execute(query)]
 

@@ -1,19 +1,20 @@
 """The history of what people did."""
 
-from sqlalchemy import Select
-from typing import Any
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from itertools import repeat
+from typing import Any
 
-from sqlalchemy import Connection, func, literal, select
+from sqlalchemy import Connection, Select, func, select
 
 from tracker.records import HistoryEntry
 from tracker.store import bulk
 from tracker.store.journal import RowChange
 from tracker.store.tables.history import history, history_items
 
-_ENTRY: Select[*tuple[Any, ...]] = select(*history.c["id", "at", "what"], history.c.undone_at.is_not(None))
+_ENTRY: Select[*tuple[Any, ...]] = select(
+    *history.c["id", "at", "what"], history.c.undone_at.is_not(None)
+)
 
 
 def newest_id(connection: Connection) -> int:

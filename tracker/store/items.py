@@ -114,7 +114,7 @@ def tracked(connection: Connection, code: str | None, location: str | None) -> l
 
 
 def with_parts(connection: Connection, code: str | None, location: str | None) -> list[int]:
-    """The items with a code and location, tracked or not, and those that are read as part of them."""
+    """The items with a code and location, tracked or not, and those read as part of them."""
     own = select(items.c.id).where(*matching(code, location))
     return list(connection.scalars(own.union(select(_part.c.id).where(_part.c.joined_to.in_(own)))))
 

@@ -1,14 +1,13 @@
 """The rows that an action writes outside the ledger, as they were before and after it."""
 
-from sqlalchemy import and_
-from sqlalchemy.exc import IntegrityError
-from tracker.errors import InputError
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Date, Table, select, true
+from sqlalchemy import ColumnElement, Connection, Date, Table, and_, select
+from sqlalchemy.exc import IntegrityError
 
+from tracker.errors import InputError
 from tracker.store import bulk, items
 from tracker.store.tables import metadata
 

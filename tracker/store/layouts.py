@@ -38,9 +38,14 @@ def listing(connection: Connection) -> list[tuple[Layout, tuple[Flag, ...]]]:
     ]
 
 
+def signature_of(connection: Connection, import_id: int) -> str | None:
+    """What the files that an import's answers hold for are known by."""
+    return connection.scalar(select(layouts.c.signature).where(layouts.c.import_id == import_id))
+
+
 def forget(connection: Connection, import_id: int) -> None:
     """With the earlier answers for the same headers, which would otherwise hold again."""
-    own = connection.scalar(select(layouts.c.signature).where(layouts.c.import_id == import_id))
+    own = signature_of(connection, import_id)
     connection.execute(layouts.delete().where(layouts.c.signature == own))
 
 

@@ -1,17 +1,16 @@
 """Items whose facts count for another: merged codes, unnamed locations, and recipes."""
 
-from sqlalchemy import ColumnElement, true
-from tracker.store.ledger import imports
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, exists, func, select
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, select, true
 
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.records import Merge, RecipeLine
 from tracker.store import bulk
+from tracker.store.ledger import imports
 from tracker.store.state import pending
 from tracker.store.tables.catalogue import items, merges, recipes
 from tracker.store.tables.ledger import feeds, item_feeds
@@ -52,9 +51,16 @@ def merged(connection: Connection) -> list[Merge]:
     return [Merge(*row) for row in connection.execute(query)]
 
 
-def add_merge(connection: Connection, merge: Merge, inherited: Mapping[str, Any], apart_until: date | None) -> None:
+def add_merge(
+    connection: Connection, merge: Merge, inherited: Mapping[str, Any], apart_until: date | None
+) -> None:
     """`apart_until` is the last day on which either code was counted."""
-    values: dict[str, Any] = {"old": merge.old, "new": merge.new, "inherited": inherited, "apart_until": apart_until}
+    values: dict[str, Any] = {
+        "old": merge.old,
+        "new": merge.new,
+        "inherited": inherited,
+        "apart_until": apart_until,
+    }
     values["last_import_id"] = imports.newest_id(connection)
     connection.execute(merges.insert().values(old_key=match_key(merge.old), **values))
 
@@ -65,7 +71,9 @@ def remove_merge(connection: Connection, old: str) -> dict[str, Any]:
     return dict(connection.execute(removal.returning(merges.c.inherited)).scalar_one())
 
 
-def first_facts(connection: Connection, code_keys: Collection[str], scope: Scope) -> list[FirstFact]:
+def first_facts(
+    connection: Connection, code_keys: Collection[str], scope: Scope
+) -> list[FirstFact]:
     """Of these codes, and of those in scope with facts at no location beside an item at one."""
     wanted = set(code_keys)
     if connection.scalar(select(exists().where(items.c.location_key != ""))):
@@ -120,7 +128,9 @@ def drawing_on(connection: Connection, item_ids: Sequence[int]) -> set[int]:
     wholes = select(items.c.joined_to).where(own, items.c.joined_to.is_not(None))
     parts = select(items.c.id).where(bulk.among(connection, items.c.joined_to, item_ids))
     sources = [*item_ids, *connection.scalars(parts)]
-    taken = select(item_uses.c.item_id).where(bulk.among(connection, item_uses.c.source_id, sources))
+    taken = select(item_uses.c.item_id).where(
+        bulk.among(connection, item_uses.c.source_id, sources)
+    )
     return {*item_ids, *connection.scalars(wholes.union(taken))}
 
 

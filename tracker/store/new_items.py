@@ -1,11 +1,11 @@
 """Items that were given a start: a rate to expect, or another item that they are like."""
 
-from tracker.store import bulk
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection, exists, select
 
+from tracker.store import bulk
 from tracker.store.tables.catalogue import items
 
 _sibling = items.alias()

@@ -1,6 +1,5 @@
 """How the pages write figures, dates and kinds."""
 
-from tracker.core.closures import closures_in
 import re
 from collections.abc import Callable
 from datetime import date, datetime
@@ -12,6 +11,7 @@ from markupsafe import Markup, escape
 
 from tracker.core import format
 from tracker.core.alert_kinds import AlertKind
+from tracker.core.closures import closures_in
 from tracker.core.enums import Period
 from tracker.core.fact_kinds import Kind
 from tracker.service.stock.why import shortfall_sentence

@@ -2,11 +2,10 @@ import io
 import json
 from datetime import UTC, date, datetime
 
-import openpyxl
 import polars as pl
 import pytest
-import xlwt
-from odf import opendocument, table, text
+
+from tests.workbooks import ods, saved, workbook, xls, xlsx
 
 ROWS = [
     ["Stock report"],
@@ -28,54 +27,6 @@ RECORDS = [
 RECORD_FACTS = ["sales 0017@Leeds 2026-07-27 3", "sales 17 2026-07-14 1.234"]
 
 
-def saved(book):
-    buffer = io.BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
-
-
-def xlsx(rows):
-    return saved(workbook(Data=rows))
-
-
-def xls(rows):
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Data")
-    for line, row in enumerate(rows):
-        for column, value in enumerate(row):
-            shown = "DD/MM/YY" if isinstance(value, date) else "General"
-            sheet.write(line, column, value, xlwt.easyxf(num_format_str=shown))
-    return saved(book)
-
-
-def ods(rows):
-    book = opendocument.OpenDocumentSpreadsheet()
-    sheet = table.Table(name="Data")
-    for row in rows:
-        sheet.addElement(cells := table.TableRow())
-        for value in row:
-            if isinstance(value, date):
-                cell = table.TableCell(valuetype="date", datevalue=value.isoformat())
-            elif isinstance(value, str):
-                cell = table.TableCell(valuetype="string")
-                cell.addElement(text.P(text=value))
-            else:
-                cell = table.TableCell(valuetype="float", value=value)
-            cells.addElement(cell)
-    book.spreadsheet.addElement(sheet)
-    return saved(book)
-
-
 @pytest.mark.parametrize("write", [xlsx, xls, ods])
 def test_a_workbook_is_read_whatever_it_is_called(read, write):
     assert read.facts(write(ROWS), name="really.csv") == FACTS
@@ -95,7 +46,7 @@ def test_the_only_sheet_with_facts_is_taken(read):
 
 def test_two_sheets_with_facts_need_a_choice(read):
     content = saved(workbook(June=ROWS[:4], July=ROWS))
-    assert "--sheet June or --sheet July" in read.refusal(content)
+    assert read.offers(content) == ["--sheet June", "--sheet July"]
     assert read.facts(content, sheet="july") == read.facts(content, sheet="2") == FACTS
     assert "one of: June, July" in read.refusal(content, sheet="May")
 
@@ -133,7 +84,14 @@ def test_json_refusals_name_the_line(read):
     lines = "\n\n".join(map(json.dumps, RECORDS))
     assert 'line 3: quantity "NaN"' in read.refusal(lines.replace('"qty": 3', '"qty": NaN'))
     assert "line 3 is not valid JSON" in read.refusal(lines[:-5])
+    assert "line 1 is not valid JSON" in read.refusal(f"// by the till\n{lines}")
     assert "not valid JSON" in read.refusal(json.dumps(RECORDS)[:-1])
+
+
+def test_parquet_that_repeats_a_long_text_is_refused_unread(read):
+    item = pl.repeat("x" * 90_000, 200_000, dtype=pl.Categorical, eager=True)
+    pl.DataFrame({"item": item}).write_parquet(buffer := io.BytesIO())
+    assert "characters in all its cells" in read.refusal(buffer.getvalue())
 
 
 def test_parquet(read):

@@ -93,7 +93,7 @@ def test_todays_stock_on_each_sale_is_no_count_of_that_day(read):
 @pytest.mark.parametrize(
     ("content", "offer"),
     [
-        (log("GR,10", "GI,3", header="Op,Qty"), "--move GR=sales"),
+        (log("GR,10", "GI,3", header="Op,Qty"), "--move GR=receipts --move GI=sales"),
         (log("Delivery,9", "Sale,3", "Delivery,9"), "--move Delivery=sales"),
         (log("Mill,Shop,9", "Shop,Jo,3", header="From,To,Qty"), "--column move=To"),
     ],
@@ -113,3 +113,17 @@ def test_a_log_in_its_owners_own_words_is_not_added_up(read, content, offer):
 )
 def test_other_words_for_ins_and_outs(read, content):
     assert read.totals(content) == {"receipts A": 10, "sales A": 3}
+
+
+def test_a_column_of_waste_beside_a_log_keeps_its_own_meaning(read):
+    content = log("In,9,", "Out,3,1", "ZX,2,", header="Type,Qty,Waste")
+    assert read.offers(content)[0] == "--move ZX=sales"
+    totals = read.totals(content, moves={"ZX": "sales"})
+    assert totals == {"receipts A": 9, "sales A": 5, "adjustments A": -1}
+
+
+def test_a_balance_is_known_beside_quantities_with_exponents(read):
+    content = log(
+        "In,5.00E+01,50", "Out,2.00E+00,48", "Out,5.00E-01,47.5", header="Type,Qty,Balance"
+    )
+    assert "counts A 2026-07-16 47.5" in read.facts(content)

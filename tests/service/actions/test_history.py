@@ -89,7 +89,9 @@ def test_an_order_that_was_received_is_not_undone(busy, named):
     placed = busy.history()[0].id
     busy.review_on(63)
     came = busy.receive_order(1) if named else busy.tell("receipts", 63, 100)
-    with pytest.raises(ConflictError, match=f"Order 1 has been received, in entry {came.record.id}"):
+    with pytest.raises(
+        ConflictError, match=f"Order 1 has been received, in entry {came.record.id}"
+    ):
         busy.undo(placed)
     assert [line.status for line in busy.orders(history=True)] == ["received"]
     busy.undo(came.record.id)

@@ -1,11 +1,11 @@
 """An action shows at once, in the items that it touches and in no others."""
 
-from tracker.service.review import rework
-from tracker.store import items
 import pytest
 
 from tests.shop import day, snapshot
 from tracker.service.plan import renewing
+from tracker.service.review import rework
+from tracker.store import items
 
 
 @pytest.fixture
@@ -112,7 +112,9 @@ def test_a_new_items_first_delivery_is_on_hand_before_its_first_order(shop, revi
     assert shop.line("NEW").on_hand == pytest.approx(100, abs=2)
     for number in (7, 14):
         shop.today = day(number)
-        shop.sell([("NEW", n, 2) for n in range(max(number - 7, 1), number)], number - 7, number - 1)
+        shop.sell(
+            [("NEW", n, 2) for n in range(max(number - 7, 1), number)], number - 7, number - 1
+        )
         if reviews_between:
             shop.review_on(number)
     shop.review_on(14)

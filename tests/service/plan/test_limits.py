@@ -1,9 +1,9 @@
 """Minimums, maximums and lots act inside the plan. A sells 10 a day, and takes 7 days to come."""
 
-from tracker.service.reports import dashboard
 import pytest
 
 from tests.shop import covers, day
+from tracker.service.reports import dashboard
 
 
 def counted(shop, on_hand, **settings):
@@ -90,7 +90,8 @@ def test_a_retired_item_shows_its_order_and_its_stock(steady):
     [line] = steady.overstock()
     assert (line.excess, line.value, line.cancel, line.retired) == (740, 1480, 140, True)
     assert steady.said("overstock") == (
-        "A is retired, with 600 on hand and 140 on order. Cancel 140 of what is on order, if you can."
+        "A is retired, with 600 on hand and 140 on order."
+        " Cancel 140 of what is on order, if you can."
     )
     assert steady.reorder() == []
 

@@ -1,11 +1,10 @@
 """Each delivery is received once, a slip is questioned, and a receipt can be corrected."""
 
-from tracker import InputError, Kind
 import pytest
 
 from tests.shop import day
 from tests.web.visiting import Page, visit
-from tracker import ConflictError, DoubtfulError, ImportOptions, NotFoundError
+from tracker import ConflictError, DoubtfulError, ImportOptions, InputError, Kind, NotFoundError
 from tracker.options import Upload
 
 
@@ -31,7 +30,9 @@ def test_an_order_is_received_once(waiting, again):
 
 def test_a_cancelled_order_is_not_received(waiting):
     waiting.cancel_order(1)
-    with pytest.raises(ConflictError, match=r"cancelled\. If 300 did come now, open the order again"):
+    with pytest.raises(
+        ConflictError, match=r"cancelled\. If 300 did come now, open the order again"
+    ):
         waiting.receive_order(1, {"A": 300})
     assert standing(waiting) == (35, 0, 0, "cancelled")
 

@@ -1,16 +1,19 @@
 """Gives columns to fields: those that the user names first, then by header, then by content."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from tracker.core.advice import Advice, Flag, Offer
+from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError, UnclearError
 from tracker.ingest.detect import vocabulary
 from tracker.ingest.detect.table import Table
-from tracker.ingest.parse.date_forms import TIME, looks_like_date, looks_like_time, parse_date
+from tracker.ingest.parse.date_forms import days_of, looks_like_date
 from tracker.ingest.parse.numbers import looks_like_number
 from tracker.settings.feeds import field_named
+
+CARRIED = "..."
 
 
 def by_field(columns: Mapping[str, str], fields: tuple[str, ...]) -> dict[str, str]:
@@ -29,11 +32,18 @@ class Columns:
         self.of: dict[str, int] = {}
         self.named: set[str] = set()  # fields that are not to be guessed
         self.negated: set[str] = set()
+        self.carried: set[str] = set()
+        self.item_parts: list[int] = []  # the further columns that make up the item
+        self.ignored: set[int] = set()
         # Columns as plausible as the one taken. That only matters if their cells differ.
         self.rivals: dict[str, list[int]] = {}
 
     def name(self, columns: Mapping[str, str], *, required: bool) -> None:
-        """Takes headers or numbers by field. "none" is no column; "-Qty" is Qty negated."""
+        """Takes headers or numbers by field. "none" is no column; "-Qty" is Qty negated.
+
+        The item may be several columns, as in "Style+Size". In "Date...", an empty cell is like
+        the one above it.
+        """
         for field, header in columns.items():
             if field in self.named:
                 continue
@@ -43,16 +53,31 @@ class Columns:
             if header.startswith("-") and header not in self.table.headers:
                 self.negated.add(field)
                 header = header[1:]
-            if required:
+            if header.endswith(CARRIED) and header not in self.table.headers:
+                self.carried.add(field)
+                header = header.removesuffix(CARRIED)
+            if field == "item" and required and header not in self.table.headers:
+                self.of[field], *self.item_parts = self.table.require_all(header, "the field item")
+            elif required:
                 self.of[field] = self.table.require(header, f"the field {field}")
-            elif (column := self.table.find(header)) is not None:
+            elif (column := self.table.find(header)) is not None and column not in self.ignored:
                 self.of[field] = column
+
+        # Named as "quantity" and then as "sales", a column would count twice.
+        if any(self.of.get("quantity", -1) == self.of.get(field) for field in (*Kind, "waste")):
+            del self.of["quantity"]
+
+    def ignore(self, headers: Iterable[str]) -> None:
+        """A header that the table lacks is not used anyway. A field that names one wins."""
+        found = {column for header in headers if (column := self.table.find(header)) is not None}
+        self.ignored = found - {*self.of.values(), *self.item_parts}
 
     def is_open(self, field: str) -> bool:
         return field not in self.of and field not in self.named
 
     def free(self) -> list[int]:
         taken = {*self.of.values(), *(rival for same in self.rivals.values() for rival in same)}
+        taken |= {*self.item_parts, *self.ignored}
         own = self.table.columns[: -1 if self.table.headings else None]
         return [column for column in own if column not in taken]
 
@@ -62,6 +87,7 @@ class Columns:
     def item_keys(self) -> list[tuple[str, ...]]:
         """For each row of the sample, the cells that tell its item."""
         telling = [self.of[f] for f in ("item", "variant", "location") if f in self.of]
+        telling += self.item_parts
         if "item" not in self.of and "name" in self.of:
             telling.append(self.of["name"])
         return [tuple(row.cells[column] for column in telling) for row in self.table.sample]
@@ -76,12 +102,8 @@ class Columns:
         return rank not in (vocabulary.LABEL_RANK, vocabulary.LABEL_RANK + 1)
 
     def dates_descend(self) -> bool:
-        texts = [re.sub(TIME, "", cell) for cell in self.table.cells(self.of["date"])]
-        for day_first in (True, False):
-            days = [written.first_day for text in texts if (written := parse_date(text, day_first))]
-            if len({*days}) > 1 and all(a >= b for a, b in pairwise(days)):
-                return True
-        return False
+        days = [*filter(None, days_of(self.table.cells(self.of["date"])))]
+        return len({*days}) > 1 and all(a >= b for a, b in pairwise(days))
 
     def rank(self, field: str, column: int) -> int | None:
         return vocabulary.meanings(self.table.headers[column]).get(field)
@@ -97,7 +119,8 @@ class Columns:
             for column in self.free()
             if (rank := self.rank(like or field, column)) is not None and fits(column)
         }
-        if best := [column for column, rank in ranks.items() if rank == min(ranks.values())]:
+        surest = min(ranks.values(), default=None)
+        if best := [column for column, rank in ranks.items() if rank == surest]:
             self.of[field], *self.rivals[field] = best
 
     def drop(self, field: str) -> None:
@@ -125,55 +148,39 @@ class Columns:
             # A product's name does not tell its variants apart, as a code does.
             if is_label and "variant" in self.of and "item" not in self.named:
                 self.of["name"] = self.of.pop("item")
+        if {"item", "name"} <= self.of.keys() and "name" not in self.named and self._names_differ():
+            self.drop("name")
 
-    def guess_date(self) -> None:
-        table = self.table
-        self.guess("since", lambda column: self.rank("since", column) == 0)
-        self.guess("date", lambda column: table.holds(column, looks_like_date))
-        self.guess("date", lambda column: self.rank("date", column) == 0)
-        dated = [
-            column
-            for column in self.free()
-            if table.holds(column, looks_like_date)
-            and not vocabulary.names_another_figure(table.headers[column])
-            and not looks_like_date(table.headers[column])
-        ]
-        if dated and self.is_open("date"):
-            self.of["date"], *self.rivals["date"] = dated
-        self.guess("date", lambda column: not table.holds(column, looks_like_time))
-        self.guess("since", lambda column: table.holds(column, looks_like_date))
+    def _names_differ(self) -> bool:
+        """Whether most items have several names, which they share. Those name something else."""
+        cells = (self.table.column(self.of[field]) for field in ("item", "name"))
+        pairs = {pair for pair in zip(*cells, strict=True) if all(pair)}
+        return bool(pairs) and all(
+            len(pairs) > 1.5 * len({*side}) for side in zip(*pairs, strict=True)
+        )
 
     def is_doubtful(self, field: str) -> bool:
         """Whether the field's column was taken for its cells, or for one word of its header."""
         guessed = field in self.of and field not in self.named
         return guessed and self.rank(field, self.of[field]) in (None, vocabulary.LAST_RANK)
 
-    def holds_numbers(self, column: int) -> bool:
-        return self.table.holds(column, lambda c: looks_like_number(c) and not looks_like_date(c))
+    @property
+    def item(self) -> int | None:
+        """The column of the items' codes or, failing that, of their names."""
+        return self.of.get("item", self.of.get("name"))
 
-    def holds_cents(self, column: int) -> bool:
-        return self.table.holds(column, lambda cell: bool(re.search(r"[.,]\d\d\W?$", cell)))
+    def has_item(self) -> bool:
+        return self.item is not None
 
     def free_texts(self) -> list[int]:
-        """The free columns that hold neither numbers, dates nor times."""
-        forms = (looks_like_number, looks_like_date, looks_like_time)
-        return [
-            column
-            for column in self.free()
-            if self.table.holds(column, lambda cell: not any(form(cell) for form in forms))
-        ]
+        return [*filter(self.table.holds_text, self.free())]
 
     def free_figures(self) -> list[int]:
         """The free columns that could be quantities, for all their headers and cells say."""
-
-        def is_figure(cell: str) -> bool:
-            numeric = looks_like_number(cell) or re.fullmatch(r"\d[\d.,]* ?[a-z]{1,6}", cell)
-            return bool(numeric) and not looks_like_date(cell)
-
         return [
             column
             for column in self.free()
-            if self.table.holds(column, is_figure)
+            if self.table.holds(column, _is_figure)
             and not vocabulary.is_no_quantity(self.table.headers[column])
             and "%" not in self.table.headers[column]
         ]
@@ -182,10 +189,15 @@ class Columns:
         """The refusal for a field that has no column, offering those that could be it."""
         table = self.table
         question = f"{table.name}: cannot tell which column holds the {field}. {table.listing()}"
-        offers = [Offer((flag(field, table.label(column)),)) for column in candidates[:3]]
+        offers = [Offer((flag(field, table.label(column)),)) for column in candidates[:6]]
         if not offers:
             question = Advice(question, " Name it with ", flag(field), ".")
         return UnclearError(question, [*offers, *otherwise])
+
+
+def _is_figure(cell: str) -> bool:
+    numeric = looks_like_number(cell) or re.fullmatch(r"\d[\d.,]* ?[a-z]{1,6}", cell)
+    return bool(numeric) and not looks_like_date(cell)
 
 
 def flag(field: str, label: str | None = None) -> Flag:

@@ -12,6 +12,8 @@ BARE_NAME_RANK = HEADERS["name"].index(LABELS) + 1
 BALANCE_RANK = 2
 LAST_RANK = 99
 
+_LONGEST_TEXT = 2000  # that is searched for words, such as all the titles above a table
+_CACHED = 32_768  # several times the most columns, or a wide sheet would push out its own headers
 _NO_UNITS = "[$€£¥%]"
 _LINKS = re.compile(r"\b(of|the|de|del|do|da|du|des|di|d|l|la|y|e)\b(?= \w)")
 _QUANTITY = "|".join(re.findall(r"\w+", HEADERS["quantity"][0]))
@@ -59,8 +61,17 @@ _NO_ITEM = re.compile(
     r"|lieferant|fournisseur|observaciones|bemerkung|country|city|region|channel)\b"
 )
 _OF_A_RECORD = re.compile(
-    r"\b(received|purchased?|order|ordered|delivery|sold|sale|created|entry|acquired|restock\w*"
+    r"\b(received|rec|recd|purchased?|order|ordered|delivery|sold|sale|created|entry|acquired|restock\w*"
     r"|invoice|compra|cadastro|alta)\b"
+)
+_OF_A_VARIANT = re.compile(
+    r"\b(size|colou?r|shade|flavou?r|option\d?|variant|model|style|length|width|grosse|farbe|taille"
+    r"|couleur|talla|tamanho|cor|taglia|colore|maat|kleur)\b"
+)
+_OF_A_PLACE = re.compile(
+    r"\b(location|store|shop|site|branch|warehouse|whse?|outlet|depot|plant|facility|godown|lager"
+    r"|filiale|magasin|entrepot|tienda|almacen|bodega|deposito|sucursal|loja|armazem|filial"
+    r"|magazzino|negozio|magazijn|vestiging)\b"
 )
 _TOTAL_WORDS = (
     r"(grand |sub ?-?)?(totals?|totale|totaal|totales|totaux|sum|summe|somme|suma|soma|i alt)"
@@ -76,9 +87,13 @@ def unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
-@lru_cache(maxsize=4096)
 def words(header: str) -> str:
     """The header as plain words: "Qté_Vendue" and "qteVendue" are both "qte vendue"."""
+    return _words(header[:_LONGEST_TEXT])
+
+
+@lru_cache(maxsize=_CACHED)
+def _words(header: str) -> str:
     plain = unaccented(header)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", plain)
     return " ".join(re.findall(r"[^\W_]+", spaced.replace("#", " no ").casefold()))
@@ -90,10 +105,16 @@ def spelling(header: str) -> str:
 
 
 def unbracketed(header: str) -> str:
-    return re.sub(r"[(\[].*[)\]]", "", header)
+    """Without all from its first opening bracket to its last closing one."""
+    opening, end = re.search(r"[(\[]", header), max(map(header.rfind, ")]"))
+    return (
+        header[: opening.start()] + header[end + 1 :]
+        if opening and end > opening.start()
+        else header
+    )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED)
 def meanings(header: str) -> dict[str, int]:
     """The fields that a header could be, each with its rank: the lower, the surer."""
     if (exact := _known(words(header))) and not re.search(_NO_UNITS, header):
@@ -142,6 +163,22 @@ def is_aside(header: str) -> bool:
     return bool(re.search(IS_TOTAL, header) or _ASIDE.fullmatch(words(header)))
 
 
+def is_known_aside(header: str) -> bool:
+    """Whether it heads a figure, a paper, a person or a remark."""
+    known = (_NO_ITEM, _NO_QUANTITY, _ABOUT_PEOPLE, _MONEY, _ANOTHER_FIGURE)
+    return is_aside(header) or any(each.search(words(header)) for each in known)
+
+
+def role_hinted(header: str) -> str:
+    """The field that a column would add to: the item for a size, the location for a place."""
+    said = words(header)
+    if is_about_people(header) or names_another_figure(header) or _NO_ITEM.search(said):
+        return ""
+    if _OF_A_VARIANT.search(said) or "variant" in meanings(header):
+        return "item"
+    return "location" if "location" in meanings(header) or _OF_A_PLACE.search(said) else ""
+
+
 def is_money(header: str) -> bool:
     return bool(_MONEY.search(words(header)) or re.search("[$€£¥]", header))
 
@@ -153,6 +190,12 @@ def is_no_item(header: str) -> bool:
     return bool(
         is_aside(header) or is_party or is_paper or is_figure or _NO_ITEM.search(words(header))
     )
+
+
+def hints_at_quantity(header: str) -> bool:
+    """Whether any one of its words would head a quantity."""
+    figures = {*MEASURES, "quantity", "orders", "open_orders"}
+    return any(_known(word).keys() & figures for word in words(header).split())
 
 
 def hints_at_code(header: str) -> bool:
@@ -169,6 +212,11 @@ def heads_papers(header: str) -> bool:
 def dates_a_record(header: str) -> bool:
     """Whether on a stock list it would say when an item was bought or entered."""
     return bool(_OF_A_RECORD.search(words(header)))
+
+
+def dates_an_entry(header: str) -> bool:
+    """Whether in any report it may say when an item was entered, and not when it was sold."""
+    return bool(re.search(r"\b(created|creation|entry|cadastro|alta)\b", words(header)))
 
 
 def without_total(label: str) -> str:

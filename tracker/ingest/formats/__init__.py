@@ -4,7 +4,6 @@ import gzip
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -13,19 +12,19 @@ from typing import IO
 
 from tracker.errors import InputError
 from tracker.ingest import limits
-from tracker.ingest.formats.decoding import decode
+from tracker.ingest.formats import archives, workbooks
+from tracker.ingest.formats.decoding import decode, is_binary
 from tracker.ingest.formats.delimited import read_delimited
 from tracker.ingest.formats.grid import Grid
 from tracker.ingest.formats.json_records import read_json
 from tracker.ingest.formats.parquet import read_parquet
-from tracker.ingest.formats.spreadsheet import is_workbook, read_workbook
+from tracker.ingest.formats.workbooks import markup
 from tracker.ingest.reading import Context
 
-_GZIP, _ZIP, _XLS, _PARQUET = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+_GZIP, _PARQUET = b"\x1f\x8b", b"PAR1\x15"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\xfd7zXZ", b"7z\xbc\xaf", b"SQLite f")
-_JSON = re.compile(r'\s*(\[\s*[{\]]|\{\s*["}])')
-_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table|head|meta)\b", re.IGNORECASE)
-_DAMAGE = (gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, EOFError)
+# A comment or a fence before it is a fault in JSON, and would be a puzzling one in CSV.
+_JSON = re.compile(r'\s*+((//|#|```).*+\s*+)*+(\[\s*[{\]]|\{\s*["}])')
 
 
 @contextmanager
@@ -36,9 +35,9 @@ def open_grids(source: Path | bytes, context: Context) -> Iterator[list[Grid]]:
         with ExitStack() as files:
             file: IO[bytes] = io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
             files.enter_context(file)
-            yield _grids(_unpacked(file, name, files), context)
-    except _DAMAGE:
-        raise InputError(f"{name} is damaged or cut short. Export or copy it again.") from None
+            with archives.refusing_damage(name):
+                file = _unpacked(file, name, files)
+            yield _grids(file, context)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {error.strerror or error}.") from None
 
@@ -58,26 +57,20 @@ def _unpacked(file: IO[bytes], name: str, files: ExitStack) -> IO[bytes]:
     limits.FILE_BYTES.check(file.seek(0, io.SEEK_END), name)
     if _start(file).startswith(_GZIP):
         file = spooled(gzip.GzipFile(fileobj=file))
-    if not _start(file).startswith(_ZIP):
+    if not _start(file).startswith(workbooks.ZIP):
         return file
-    try:
-        archive = zipfile.ZipFile(file)
-        limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), name)
-        return file if is_workbook(archive) else spooled(archive.open(_only_file(archive, name)))
-    except (RuntimeError, ValueError):
-        raise InputError(f"{name} is a zip that cannot be opened here. Unpack it first.") from None
+    archive = zipfile.ZipFile(file)
+    listed = archives.members(archive, name)
+    if workbooks.is_workbook(archive):
+        return file
+    if len(listed) != 1:
+        raise InputError(f"{name} is a zip of {len(listed)} files. Unpack it and import those.")
+    return spooled(archive.open(listed[0]))
 
 
-def _only_file(archive: zipfile.ZipFile, name: str) -> str:
-    members = [path for path in archive.namelist() if not re.search(r"/$|^__MACOSX/", path)]
-    if len(members) != 1:
-        raise InputError(f"{name} is a zip of {len(members)} files. Unpack it and import those.")
-    return members[0]
-
-
-def _start(file: IO[bytes]) -> bytes:
+def _start(file: IO[bytes], length: int = 8) -> bytes:
     file.seek(0)
-    start = file.read(8)
+    start = file.read(length)
     file.seek(0)
     return start
 
@@ -86,17 +79,19 @@ def _grids(file: IO[bytes], context: Context) -> list[Grid]:
     name = context.name
     size = file.seek(0, io.SEEK_END)
     start = _start(file)
-    if start.startswith((_ZIP, _XLS)):
-        return read_workbook(file, name, context.told.sheet)
+    if start.startswith(workbooks.SIGNATURES):
+        return workbooks.read_workbook(file, context)
     if start.startswith(_PARQUET):
         return [read_parquet(file, name)]
-    if start.startswith(_OTHER_FORMATS):
+    if start.startswith(_OTHER_FORMATS) or is_binary(file):
         raise InputError(f"{name} is not a table. Export it as CSV, xlsx, ods, JSON or Parquet.")
-    text, notices = decode(file, name, context.told.encoding)
+    declared = markup.declared_encoding(_start(file, 4096))
+    text, notices = decode(file, name, context.told.encoding, declared)
     opening = text.read(4096)
     text.seek(0)
-    if _MARKUP.match(opening):
-        raise InputError(f"{name} is a web page or XML. Open it and save it as CSV or xlsx.")
+    if markup.STARTS.match(opening):
+        limits.MARKUP_BYTES.check(size, name)
+        return workbooks.read_markup(text.read(), context, notices)
     if _JSON.match(opening):
         limits.JSON_BYTES.check(size, name)
         return [read_json(text.read(), name, notices)]

@@ -18,6 +18,7 @@ from tracker.ingest.report.remarks import Remarks, quoted
 _OPEN_ORDERS = ("day first", "month first")
 _DATE_FIELDS = ("date", "since", "order_date", "due")
 _ORDERS = [Offer((Flag("day_first", first),)) for first in (True, False)]
+_INSTANT = r"(?i):.*([+-]|z|utc|gmt)|^1[0-9]{9}"  # with an offset, or a Unix time
 _FROM, _TO = Flag("first_day"), Flag("last_day")
 
 
@@ -36,7 +37,7 @@ def read_dates(
     texts = pl.concat(days.values()).unique().sort().to_list()
     day_first = context.told.day_first
     if day_first is None:
-        day_first = _evident_order(texts, usually_day_first)
+        day_first = evident_order(texts, usually_day_first)
         doubt = _doubt(texts, day_first, context.today)
         if doubt:
             name = next(name for name in columns if doubt[0] in days[name])
@@ -66,7 +67,7 @@ def read_dates(
     return Dated(rows, grain, ", ".join(orders))
 
 
-def _evident_order(texts: list[str], usually_day_first: bool | None) -> bool | None:
+def evident_order(texts: list[str], usually_day_first: bool | None) -> bool | None:
     """Whether the day comes first, going by the dates that can be read in one way only."""
     day_first, month_first = (
         sum(1 for text in texts if parse_date(text, order) and not parse_date(text, not order))
@@ -107,7 +108,7 @@ def _spoken(written: Written) -> str:
 
 def _at_site(texts: pl.Series, days: pl.Series, context: Context) -> pl.Series:
     """The days as written, except that an instant with an offset falls on the site's day."""
-    if not texts.str.contains(r":|^1[0-9]{9}").any():
+    if not texts.str.contains(_INSTANT).any():
         return days
     hour, minute, hours, minutes = (
         pl.col(part).cast(pl.Int64).fill_null(0) for part in ("hour", "minute", "hours", "minutes")

@@ -13,8 +13,9 @@ _NEVER_NEGATIVE = [kind for kind in Kind if not kind.traits.signed]
 
 def add_up(amounts: pl.DataFrame, remarks: Remarks) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The facts and the cancelled sales, as `Reading` holds them."""
-    cancelled = amounts.filter(pl.col("quantity").is_null()).select("item", "date").unique()
-    if cancelled.height:
+    cancelled = amounts["item", "date"].clear()
+    if amounts["quantity"].has_nulls():
+        cancelled = amounts.filter(pl.col("quantity").is_null()).select("item", "date").unique()
         amounts = amounts.drop_nulls("quantity")
     parts = [_checked(_totals(chunk), remarks) for chunk in _chunks(amounts)]
     facts = pl.concat(parts)
@@ -31,8 +32,9 @@ def add_up(amounts: pl.DataFrame, remarks: Remarks) -> tuple[pl.DataFrame, pl.Da
 
 def _chunks(amounts: pl.DataFrame) -> Iterator[pl.DataFrame]:
     """Runs of dates of one kind, in order, which bounds the memory that sorting takes."""
-    if amounts.is_empty():
+    if amounts.height < _CHUNK_ROWS and amounts["kind"].n_unique() <= 1:
         yield amounts
+        return
     for kind in amounts["kind"].unique().sort():
         of_kind = amounts["kind"] == kind
         sizes = amounts["date"].filter(of_kind).value_counts().sort("date")
@@ -79,18 +81,19 @@ def _checked(facts: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
 
 
 def without_unused_items(
-    items: pl.DataFrame, facts: pl.DataFrame, cancelled: pl.DataFrame, documents: pl.DataFrame
-) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """Drops the items whose every row was bad, and numbers the others anew."""
+    items: pl.DataFrame, facts: pl.DataFrame, cancelled: pl.DataFrame, *shares: pl.DataFrame
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+    """Drops the items whose every row was bad, and numbers the others anew in all the frames.
+
+    `shares` say more about parts of facts, and lose the rows whose facts are gone.
+    """
     used = pl.concat([facts["item"].unique(), cancelled["item"]]).unique().sort()
-    if documents.height:
-        documents = documents.join(
-            facts, on=("kind", "item", "date"), how="semi", maintain_order="left"
+    frames = [facts, cancelled]
+    for share in shares:
+        key = ("kind", "item", "date")
+        frames.append(
+            share.join(facts, on=key, how="semi", maintain_order="left") if share.height else share
         )
     if len(used) == items.height:
-        return items, facts, cancelled, documents
-    facts, cancelled, documents = (
-        frame.with_columns(item=used.search_sorted(frame["item"]))
-        for frame in (facts, cancelled, documents)
-    )
-    return items[used], facts, cancelled, documents
+        return items, frames
+    return items[used], [f.with_columns(item=used.search_sorted(f["item"])) for f in frames]

@@ -1,14 +1,13 @@
 """Reads the facts of several items as those of one."""
 
-from tracker.model.arrays import groups
-from tracker.model.demand.merged_counts import Codes, counts_of_the_whole
 from dataclasses import replace
 
 import numpy as np
 
 from tracker.core.fact_kinds import Kind
-from tracker.model.arrays import Ints, expand, starts
+from tracker.model.arrays import Ints, expand, groups
 from tracker.model.demand.daily_facts import KIND_CODES, Facts
+from tracker.model.demand.merged_counts import Codes, counts_of_the_whole
 
 DEMAND_CODES = [KIND_CODES[Kind.SALES], KIND_CODES[Kind.USAGE]]
 

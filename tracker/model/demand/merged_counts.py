@@ -2,11 +2,12 @@
 
 Counts of one day add up. After the merge, a count under either code is of the whole. Before it,
 each code may have had a pile of its own, and a count then leaves out what the books had left of the
-other. The exception is a renaming: the old code had stopped, and its pile was counted under the new.
+other. The exception is a renaming: the old code had stopped, and its pile was counted under the
+new.
 """
 
-from collections.abc import Iterator
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np

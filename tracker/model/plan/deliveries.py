@@ -1,11 +1,10 @@
 """The days on which orders can arrive."""
 
-from tracker.model.arrays import Flags
 from dataclasses import dataclass
 
 import numpy as np
 
-from tracker.model.arrays import Floats, Ints, ratio, totals
+from tracker.model.arrays import Flags, Floats, Ints, totals
 from tracker.model.periods import Calendar
 from tracker.model.spans import ItemSpans
 

@@ -226,7 +226,9 @@ class Planning:
         stock = np.maximum(self.need.stock_at_arrival + self.quantity, 0)
         tight = (self.quantity < self._unfitted) & (stock < np.floor(self.need.cycle_demand))
         lasts = self._arrives - self.days.today + ratio(stock, self.daily_demand)
-        day = day_after(self.days.today, np.where(stock > 0, lasts, np.fmin(self.days_of_cover, lasts)))
+        day = day_after(
+            self.days.today, np.where(stock > 0, lasts, np.fmin(self.days_of_cover, lasts))
+        )
         return np.where(tight, day, NEVER)
 
     def _late_runs_out(self) -> Ints:

@@ -1,12 +1,12 @@
 """The plan of each item, as it is stored and read."""
 
-from tracker.model.periods import LONG_AGO
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows
+from tracker.model.periods import LONG_AGO
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """What is on the shelf now: the books, less the level for the days that nothing has measured."""
 
-from tracker.model.periods import LONG_AGO, NEVER
 from dataclasses import dataclass
 
 import numpy as np
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows, ends, running, starts
+from tracker.model.periods import LONG_AGO, NEVER
 from tracker.model.stock.books import Books
 from tracker.model.stock.movements import Movements
 

@@ -1,9 +1,9 @@
 """Order lines, and how deliveries fill them.
 
-A delivery that names its order goes there, all of it. Any other goes to a line of just its size that is about
-due, or else to the oldest lines first. Lapsed lines come last. Without the first and last of these
-rules, one order that never came would take its share of every later delivery, and be on order for
-ever.
+A delivery that names its order goes there, all of it. Any other goes to a line of just its size
+that is about due, or else to the oldest lines first. Lapsed lines come last. Without the first and
+last of these rules, one order that never came would take its share of every later delivery, and be
+on order for ever.
 """
 
 from dataclasses import astuple, dataclass

@@ -1,8 +1,8 @@
 """One thing that a person does, from its first write to its entry in the history."""
 
-from contextlib import nullcontext
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from datetime import date
 from typing import Any
 
 from tracker.core.text import printable

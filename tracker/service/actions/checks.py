@@ -1,8 +1,8 @@
 """The rules that the catalogue has to keep, whether it is changed by an action or its undoing."""
 
-from tracker.core.events import same_place
 from collections.abc import Sequence
 
+from tracker.core.events import same_place
 from tracker.core.text import match_key
 from tracker.core.units import unit_key
 from tracker.errors import InputError
@@ -12,6 +12,7 @@ from tracker.service.links.codes import Codes
 from tracker.store import events, items
 from tracker.store.database import Connection
 from tracker.store.journal import RowChange
+from tracker.store.ledger import imports
 
 
 def check(connection: Connection, changes: Sequence[RowChange]) -> None:
@@ -29,6 +30,14 @@ def check(connection: Connection, changes: Sequence[RowChange]) -> None:
     for change in changes:
         if change.table == "events" and change.after:
             _check_event(connection, change.key["id"], change.after["name"])
+        if change.table == "layouts" and change.after:
+            _check_answers(connection, change.key["import_id"])
+
+
+def _check_answers(connection: Connection, import_id: int) -> None:
+    """Answers are remembered for as long as the import that brought them stands."""
+    if (record := imports.get(connection, import_id)) and record.undone:
+        raise InputError(f"The answers came with import {import_id}, which has been undone since.")
 
 
 def _check_limits(connection: Connection, ids: list[int]) -> None:
@@ -44,13 +53,18 @@ def _check_limits(connection: Connection, ids: list[int]) -> None:
 def _check_units(connection: Connection, changes: dict[int, RowChange]) -> None:
     """Quantities are stored without their unit, so another unit would falsify them all."""
     was = {id_: change.reversed().values["unit"] for id_, change in changes.items()}
-    other = [i for i, unit in was.items() if unit and unit_key(unit) != unit_key(changes[i].values["unit"])]
+    other = [
+        i
+        for i, unit in was.items()
+        if unit and unit_key(unit) != unit_key(changes[i].values["unit"])
+    ]
     for id_ in items.with_facts(connection, other) if other else ():
         [item] = items.described(connection, [id_])
         raise InputError(
             f"{item.item} is kept in {was[id_]}, and its stock, sales and orders would be taken for"
             f" {item.unit}. Files in {item.unit} are converted if they name that unit. If"
-            f' "{was[id_]}" was only the wrong word, take the unit away first, and then give this one.'
+            f' "{was[id_]}" was only the wrong word, take the unit away first, and then give'
+            " this one."
         )
 
 
@@ -73,5 +87,3 @@ def _overlap(one: Event, other: Event) -> bool:
         and bool(shared or not one.items or not other.items)
         and same_place(one.location, other.location)
     )
-
-

@@ -48,7 +48,9 @@ def undo(site: Site, entry_id: int) -> Import | HistoryEntry:
             )
         if entry.undone:
             what, again = ("Import", "import the file") if record else ("Entry", "do it")
-            raise InputError(f"{what} {entry_id} is already undone. To bring it back, {again} again.")
+            raise InputError(
+                f"{what} {entry_id} is already undone. To bring it back, {again} again."
+            )
         changes = history.changes_of(connection, entry_id)
         _refuse_if_overwritten(connection, entry_id, changes)
         back = [change.reversed() for change in changes]

@@ -1,6 +1,5 @@
 """Checks each thing that a working site depends on, and says how to mend it."""
 
-from tracker.service.alerts.reach import gaps_in_routes
 import os
 import shutil
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from tracker.notify.digest.compose import trial_message
 from tracker.notify.transport import dispatch
 from tracker.results import Finding
 from tracker.service.admin import health
+from tracker.service.alerts.reach import gaps_in_routes
 from tracker.service.imports.inbox import DONE, FAILED, Inbox
 from tracker.service.site import Site
 from tracker.store import alerts

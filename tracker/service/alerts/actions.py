@@ -1,14 +1,14 @@
 """Listing alerts, and what people say about them."""
 
-from tracker.core.format import listed
-from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 from datetime import date
 
 from tracker.core.alert_kinds import AlertKind
+from tracker.core.format import listed
 from tracker.core.text import match_key, printable
 from tracker.errors import InputError, NotFoundError
 from tracker.records import Alert
+from tracker.service.actions.action import Action, acting
 from tracker.service.alerts.reading import Reader
 from tracker.service.site import Site
 from tracker.settings import Settings

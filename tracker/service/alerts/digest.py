@@ -1,6 +1,6 @@
 """Turns the alerts that people have yet to hear of into messages in the outbox."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
@@ -15,14 +15,12 @@ from tracker.service.alerts.reading import Reader, feed_of
 from tracker.service.site import Site
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.view import StoreView
-from tracker.service.stock import reorder
 from tracker.service.stock.lines import in_order
-from tracker.store.state import plans
 from tracker.settings import Settings
 from tracker.store import alerts, items, outbox
 from tracker.store.database import Connection
 from tracker.store.ledger import notes
-from tracker.store.state import reviews
+from tracker.store.state import plans, reviews
 from tracker.store.state.reviews import ReviewRow
 
 _STALE = timedelta(14)  # by then nobody wonders any more whether something is over

@@ -1,6 +1,5 @@
 """Points out alerts that reach nobody, and routes that can never carry one."""
 
-from tracker.core.alert_kinds import AlertKind
 from tracker.core.format import at, listed, plural
 from tracker.core.text import match_key
 from tracker.service.site import Site
@@ -25,7 +24,9 @@ def gaps_in_routes(connection: Connection, site: Site) -> str | None:
         )
     unheard = {
         at(f'"{kind.traits.label}"', location or ""): count
-        for kind, location, count in alerts.by_kind_and_place(connection, alerts.active(site.today()))
+        for kind, location, count in alerts.by_kind_and_place(
+            connection, alerts.active(site.today())
+        )
         if kind.traits.urgent and not reaches_someone(mail, kind, location)
     }
     if unheard and not site.settings.chat.urls:

@@ -1,9 +1,5 @@
 """Facts that are typed or posted rather than read from a file."""
 
-from tracker.core.format import at, exact, listed, plural
-from tracker.records import Import
-from tracker.service.actions.action import Action, acting
-from tracker.store.state import reviews
 import hashlib
 import math
 from collections import defaultdict
@@ -12,11 +8,14 @@ from dataclasses import replace
 from datetime import date
 
 from tracker.core.fact_kinds import Kind
+from tracker.core.format import at, exact, listed, plural
 from tracker.core.limits import EARLIEST_DAY, LARGEST_QUANTITY
 from tracker.core.text import check_text, match_key
 from tracker.errors import ConflictError, InputError
 from tracker.options import DEFAULT_FEED, NewFact
+from tracker.records import Import
 from tracker.results import ImportReport, ImportResult
+from tracker.service.actions.action import Action, acting
 from tracker.service.imports import spans
 from tracker.service.imports.writer import ImportWriter
 from tracker.service.site import Site
@@ -24,6 +23,7 @@ from tracker.store import items
 from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.orders.placing import Document
+from tracker.store.state import reviews
 
 
 def record(
@@ -110,9 +110,7 @@ def store(
     return ImportResult(record, report, distinct, writer.unchanged, True, notices)
 
 
-def _tell(
-    action: Action, record: Import, facts: Sequence[NewFact], ids: Sequence[int]
-) -> None:
+def _tell(action: Action, record: Import, facts: Sequence[NewFact], ids: Sequence[int]) -> None:
     """Tells the action what it has done and touched."""
     today, said = action.site.today(), defaultdict[int, list[str]](list)
     for fact, id_ in zip(facts, ids, strict=True):
@@ -127,7 +125,9 @@ def _tell(
     kinds = {fact.kind for fact in facts}
     if Kind.SALES in kinds:  # which also say that every other item sold nothing on those days
         reviews.outdate(action.connection)
-    action.touched.item_ids.update(i for f, i in zip(facts, ids, strict=True) if f.kind is not Kind.SALES)
+    action.touched.item_ids.update(
+        i for f, i in zip(facts, ids, strict=True) if f.kind is not Kind.SALES
+    )
     action.touched.orders |= Kind.ORDERS in kinds
     action.touched.day = record.last_day or today
 

@@ -69,9 +69,12 @@ def place(connection: Connection, file: str, reading: ingest.Reading, ids: pl.Se
     keys = zip(rows["date"], ids.gather(rows["item"]), strict=True)
     new: dict[Key, float] = dict(zip(keys, rows["quantity"], strict=True))
     held = {
-        feed: stretches.held(connection, Kind.ADJUSTMENTS, (reading.first_day, reading.last_day), feed=feed)
+        feed: stretches.held(
+            connection, Kind.ADJUSTMENTS, (reading.first_day, reading.last_day), feed=feed
+        )
         for feed, kind in imports.all_feeds(connection).values()
-        if kind is Kind.ADJUSTMENTS and (match_key(feed) == DEFAULT_FEED or feed.startswith(_BESIDE))
+        if kind is Kind.ADJUSTMENTS
+        and (match_key(feed) == DEFAULT_FEED or feed.startswith(_BESIDE))
     }
     sheet = Sheet.of(file, headers_of(reading))
     restated = _restated(connection, sheet, new, [f for facts in held.values() for f in facts])
@@ -84,7 +87,9 @@ def place(connection: Connection, file: str, reading: ingest.Reading, ids: pl.Se
             elif fact.quantity:
                 others[fact.day, fact.item_id] = fact.import_id
     beside = {key: id_ for key, id_ in others.items() if key not in own}
-    feeds = dict.fromkeys(beside, sheet.feed) | {k: f for k, f in own.items() if f.startswith(_BESIDE)}
+    feeds = dict.fromkeys(beside, sheet.feed) | {
+        k: f for k, f in own.items() if f.startswith(_BESIDE)
+    }
     if not beside:
         return Placing(feeds)
     named = listed([str(id_) for id_ in sorted(set(beside.values()))])

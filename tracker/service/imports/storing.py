@@ -1,11 +1,6 @@
 """Puts a reading into the ledger, inside its caller's transaction."""
 
-from collections.abc import Mapping
-from tracker.records import Import
-from tracker.service.imports import sheets
-from tracker.store import history
-from tracker.store.state import reviews
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import PurePath
@@ -18,17 +13,18 @@ from tracker.core.fact_kinds import Kind
 from tracker.core.format import plural
 from tracker.core.text import match_key
 from tracker.options import DEFAULT_FEED
-from tracker.records import Fact
+from tracker.records import Fact, Import
 from tracker.results import ImportResult
-from tracker.service.imports import channels, sanity, spans
+from tracker.service.imports import channels, sanity, sheets, spans
 from tracker.service.imports.writer import ImportWriter
 from tracker.service.site import Site
-from tracker.store import items, layouts
+from tracker.store import history, items, layouts
 from tracker.store.database import Connection
 from tracker.store.ledger import imports, item_changes, notes
 from tracker.store.ledger.stretches import Held
 from tracker.store.ledger.totals import TotalsWriter
 from tracker.store.orders.placing import Document
+from tracker.store.state import reviews
 
 _FACTS_SHOWN = 8
 _MOST_IN_ITEMS_HISTORIES = 500
@@ -141,7 +137,9 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
 def _enter_in_history(connection: Connection, record: Import, item_ids: pl.Series) -> None:
     """Sales and whole snapshots would drown all else in an item's own history."""
     kinds = record.kind.replace("_", " ").replace(",", ", ")
-    days = " to ".join(str(day) for day in dict.fromkeys((record.first_day, record.last_day)) if day)
+    days = " to ".join(
+        str(day) for day in dict.fromkeys((record.first_day, record.last_day)) if day
+    )
     held = ", ".join(filter(None, (f"{kinds} of {plural(len(item_ids), 'item')}", days)))
     history.describe(connection, record.id, f"Imported {PurePath(record.file).name}: {held}")
     if record.kind != Kind.SALES and len(item_ids) <= _MOST_IN_ITEMS_HISTORIES:
@@ -211,7 +209,11 @@ def _describe_items(
 
 
 def _write_facts(
-    site: Site, intake: ImportWriter, prepared: PreparedImport, ids: pl.Series, apart: Mapping[sheets.Key, str]
+    site: Site,
+    intake: ImportWriter,
+    prepared: PreparedImport,
+    ids: pl.Series,
+    apart: Mapping[sheets.Key, str],
 ) -> None:
     """`apart` names the feeds of the adjustments that do not go to the import's own."""
     facts, documents, done = prepared.reading.facts, prepared.reading.documents, 0

@@ -1,14 +1,14 @@
 """The units that an item comes in beside its own, and its barcode."""
 
-from tracker.core.format import exact
-from tracker.service.actions.action import Action, acting
 from collections.abc import Sequence
 
+from tracker.core.format import exact
 from tracker.core.limits import LARGEST_QUANTITY
 from tracker.core.text import check_text, match_key
 from tracker.core.units import ItemUnits, unit_key
 from tracker.errors import InputError, NotFoundError
 from tracker.records.ledger import UnitFactor
+from tracker.service.actions.action import Action, acting
 from tracker.service.site import Site
 from tracker.store import barcodes, items, units
 from tracker.store.database import Connection

@@ -1,6 +1,5 @@
 """The steps that every way of adding facts shares."""
 
-from tracker.store import history
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
@@ -9,18 +8,16 @@ from tracker.core.enums import Period
 from tracker.core.fact_kinds import Kind
 from tracker.core.format import exact, plural
 from tracker.core.text import check_text
-from tracker.errors import InputError, NotFoundError
 from tracker.records import Import
 from tracker.service.imports.lead_times import fix_lead_times
 from tracker.service.site import Site
-from tracker.store import items, links
+from tracker.store import history, items, links
 from tracker.store.database import Connection
-from tracker.store.ledger import imports, undo
+from tracker.store.ledger import imports
 from tracker.store.ledger.totals import TotalsWriter
-from tracker.store.orders import placing, receipts
+from tracker.store.orders import placing
 from tracker.store.orders.placing import Document
 from tracker.store.orders.receipts import ReceiptsWriter
-from tracker.store.state import reviews
 
 _NAMED = 5
 
@@ -141,5 +138,3 @@ def listing(site: Site, newest: int | None = None) -> list[Import]:
     with site.database.reading() as connection:
         found, zone = imports.listing(connection, newest), site.settings.zone
     return [replace(record, imported_at=record.imported_at.astimezone(zone)) for record in found]
-
-

@@ -5,9 +5,8 @@ till does. Kept apart, the sales would never come off the stock. So facts withou
 those with one, wherever only one reading is possible.
 """
 
-from collections.abc import Collection
-from tracker.store.state import pending
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -16,6 +15,7 @@ from tracker.core.text import match_key
 from tracker.service.links.codes import Codes
 from tracker.store import items, links
 from tracker.store.database import Connection
+from tracker.store.state import pending
 
 _DEMAND = {Kind.SALES, Kind.USAGE}
 
@@ -73,7 +73,11 @@ def unclear(
     connection: Connection, default_location: str, around: Collection[str] | None = None
 ) -> list[date]:
     """The first day of each code whose facts without a location could be about several."""
-    found = [] if default_location else _homes(_places(connection, *_codes_around(connection, around)), "")
+    found = (
+        []
+        if default_location
+        else _homes(_places(connection, *_codes_around(connection, around)), "")
+    )
     return [min(place.first_days.values()) for place, homes in found if len(homes) > 1]
 
 
@@ -86,7 +90,9 @@ def _codes_around(connection: Connection, around: links.Scope) -> tuple[Codes, l
     return known, {*around, *known.spellings}
 
 
-def _homes(by_code: dict[str, dict[str, _Place]], default: str) -> list[tuple[_Place, list[_Place]]]:
+def _homes(
+    by_code: dict[str, dict[str, _Place]], default: str
+) -> list[tuple[_Place, list[_Place]]]:
     """Each place, with those that it could be part of. None, if it stands alone."""
     found = []
     for places in by_code.values():
@@ -112,7 +118,9 @@ def _named_homes(unnamed: _Place, named: list[_Place]) -> list[_Place]:
     return counted if unnamed.has_demand != any(place.has_demand for place in named) else []
 
 
-def _places(connection: Connection, codes: Codes, scope: links.Scope) -> dict[str, dict[str, _Place]]:
+def _places(
+    connection: Connection, codes: Codes, scope: links.Scope
+) -> dict[str, dict[str, _Place]]:
     """By the keys of the code and of the location."""
     found: dict[str, dict[str, _Place]] = defaultdict(dict)
 

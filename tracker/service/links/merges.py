@@ -1,22 +1,21 @@
 """A renamed or replaced item. Its facts stay as they are, and are read as the new one's."""
 
-from tracker.core.item_settings import SUPPLIER_TERMS
-from tracker.service.actions.action import acting
-from tracker.service.naming import unknown_item
-from tracker.store.ledger import fact_arrays
 from dataclasses import asdict
 from typing import Any
 
+from tracker.core.item_settings import SUPPLIER_TERMS
 from tracker.core.text import check_text, match_key
 from tracker.core.units import unit_key
 from tracker.errors import InputError, NotFoundError
 from tracker.records import Merge
 from tracker.service import catalogue
+from tracker.service.actions.action import acting
 from tracker.service.links.codes import Codes
+from tracker.service.naming import unknown_item
 from tracker.service.site import Site
 from tracker.store import items, links
 from tracker.store.database import Connection
-from tracker.store.state import reviews
+from tracker.store.ledger import fact_arrays
 
 _ITS_OWN = {"item", "location", "name", "barcode", "retired", "like"}
 
@@ -45,7 +44,9 @@ def merge(site: Site, old: str, new: str) -> Merge:
         ids = _ids_of(connection, wanted)
         links.add_merge(connection, wanted, inherited, fact_arrays.last_count(connection, ids))
         catalogue.change(action, [(wanted.new, at, own) for at, own in inherited.items()])
-        action.did(f"Merged {wanted.old} into {wanted.new}", dict.fromkeys(_ids_of(connection, wanted), ""))
+        action.did(
+            f"Merged {wanted.old} into {wanted.new}", dict.fromkeys(_ids_of(connection, wanted), "")
+        )
     return wanted
 
 
@@ -90,7 +91,10 @@ def _inheritance(connection: Connection, wanted: Merge) -> dict[str, dict[str, A
         giver = old.get(location) or old.get("") or next(iter(old.values()))
         has = asdict(new[location]) if location in new else {}
         own = {n: v for n, v in asdict(giver).items() if v is not None and has.get(n) is None}
-        same_supplier = match_key(has.get("supplier") or "") in ("", match_key(giver.supplier or ""))
+        same_supplier = match_key(has.get("supplier") or "") in (
+            "",
+            match_key(giver.supplier or ""),
+        )
         kept_back = _ITS_OWN if same_supplier else {*_ITS_OWN, *SUPPLIER_TERMS}
         if own := {name: value for name, value in own.items() if name not in kept_back}:
             found[(new.get(location) or giver).location] = own

@@ -1,9 +1,8 @@
 """Recipes and bundles: what selling one item takes of others."""
 
-from tracker.core.format import exact, listed, plural
-from tracker.service.actions.action import Action, acting
 from collections.abc import Mapping
 
+from tracker.core.format import exact, listed, plural
 from tracker.core.limits import LARGEST_QUANTITY
 from tracker.core.text import check_text, match_key
 from tracker.core.units import ItemUnits
@@ -11,12 +10,11 @@ from tracker.errors import InputError
 from tracker.options import ImportOptions, Upload
 from tracker.records import RecipeLine
 from tracker.results import SavedRecipes
+from tracker.service.actions.action import Action, acting
 from tracker.service.imports.units import units_of
-from tracker.service.links.codes import Codes
 from tracker.service.site import Site
 from tracker.store import items, links
 from tracker.store.database import Connection
-from tracker.store.state import reviews
 
 
 def listing(site: Site, item: str | None) -> list[RecipeLine]:
@@ -101,7 +99,10 @@ def _save(action: Action, kept: list[RecipeLine], given: list[RecipeLine]) -> Sa
     made = {match_key(line.item): line.item for line in given}
     action.will_write("recipes", item_key=made)
     links.save_recipes(connection, kept + new)
-    parts = [f"{exact(x.quantity)} of {x.component}" if x.quantity else f"no {x.component}" for x in given]
+    parts = [
+        f"{exact(x.quantity)} of {x.component}" if x.quantity else f"no {x.component}"
+        for x in given
+    ]
     what = f"Changed the recipes of {plural(len(made), 'item')}"
     if len(made) == 1:
         what = f"{given[0].item}: its recipe takes {listed(parts)}"

@@ -1,7 +1,5 @@
 """`reorder` alerts. They rest on the day's forecast, so past ones are never worked out again."""
 
-from tracker.model.plan.plans import Plans
-from tracker.service.state.item_batch import ItemBatch
 from dataclasses import dataclass
 from datetime import date
 from itertools import repeat
@@ -12,11 +10,13 @@ from tracker.core.alert_kinds import AlertKind
 from tracker.core.fact_kinds import Kind
 from tracker.model.arrays import Flags, Floats, Ints, ratio
 from tracker.model.periods import LONG_AGO, NEVER, day_number
+from tracker.model.plan.plans import Plans
 from tracker.model.review import look
 from tracker.model.stock.on_hand import day_crossed
-from tracker.service.review.reconcile import Found, reconcile
-from tracker.service.state.view import StoreView
 from tracker.service.plan.drafts import Draft
+from tracker.service.review.reconcile import Found, reconcile
+from tracker.service.state.item_batch import ItemBatch
+from tracker.service.state.view import StoreView
 from tracker.store import alerts
 from tracker.store.alerts import Episode, Subject
 from tracker.store.arrays import date_objects, numbers
@@ -120,7 +120,9 @@ def _ordered_meanwhile(view: StoreView, review: ReviewRow, batch: ItemBatch) -> 
     )
 
 
-def _days_crossed(view: StoreView, review: ReviewRow, draft: Draft, plans: Plans, which: Flags) -> Ints:
+def _days_crossed(
+    view: StoreView, review: ReviewRow, draft: Draft, plans: Plans, which: Flags
+) -> Ints:
     """The day in the data on which each marked item's stock crossed its reorder point."""
     batch, planning = draft
     ids, point = plans.item_id, plans.reorder_point

@@ -1,6 +1,5 @@
 """The alerts for what plans warn of. They describe things as they stand, and go when it is over."""
 
-from tracker.model.arrays import Flags
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import timedelta
@@ -8,6 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from tracker.core.alert_kinds import AlertKind
+from tracker.model.arrays import Flags
 from tracker.model.periods import LONG_AGO, day_date, known_date
 from tracker.model.plan.plans import Plans
 from tracker.model.stock.open_orders import LATE_AFTER
@@ -102,7 +102,10 @@ def _slow_items(plans: Plans, review: ReviewRow) -> Iterator[Found]:
     plans = plans[_has_slow_deliveries(plans)]
     columns = plans.item_id, plans.usual_lead_days, plans.lead_days
     for id_, usual, stated in zip(*(each.tolist() for each in columns), strict=True):
-        yield Subject(AlertKind.LEAD_TIME.value, id_), Episode(review.as_of, None, None, usual, stated)
+        yield (
+            Subject(AlertKind.LEAD_TIME.value, id_),
+            Episode(review.as_of, None, None, usual, stated),
+        )
 
 
 def _late_orders(plans: Plans) -> Iterator[Found]:

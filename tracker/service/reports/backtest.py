@@ -1,6 +1,5 @@
 """Tries methods, gap rules and values of α on the user's own ledger."""
 
-from tracker.service.actions.action import acting
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,6 +15,7 @@ from tracker.model.review import look
 from tracker.records import Score, Trial
 from tracker.results import Tuning
 from tracker.service import catalogue
+from tracker.service.actions.action import acting
 from tracker.service.site import Site
 from tracker.service.state.view import StoreView, open_view
 from tracker.settings.loading import store_setting
@@ -79,7 +79,9 @@ def _store(site: Site, item: str | None, location: str | None, alpha: float) -> 
     if item is None and location is None:
         return str(store_setting(site.settings, "smoothing", "alpha", alpha))
     with acting(site) as action:
-        chosen = items.described(action.connection, items.tracked(action.connection, item, location))
+        chosen = items.described(
+            action.connection, items.tracked(action.connection, item, location)
+        )
         catalogue.change(action, [(i.item, i.location, {"alpha": alpha}) for i in chosen])
     return "the item's own settings" if len(chosen) == 1 else "the items' own settings"
 

@@ -1,10 +1,5 @@
 """What the dashboard lists. SQL picks a page, and only its rows are forecast or worded."""
 
-from tracker.model.plan.plans import Plans
-from tracker.service.review.run import planned_view
-from tracker.service.stock.lines import as_lines
-from tracker.store.orders.suppliers import names
-from tracker.store.state import plans
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,17 +8,21 @@ from typing import TypeVar
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.text import match_key
+from tracker.model.plan.plans import Plans
 from tracker.records import Item, OrderLine, Shortfall, Status
 from tracker.service.reports import item_counts, status
+from tracker.service.review.run import planned_view
 from tracker.service.site import Site
 from tracker.service.state.view import open_view
 from tracker.service.stock import reorder
+from tracker.service.stock.lines import as_lines
 from tracker.store import alerts, items
 from tracker.store.database import Database
 from tracker.store.orders.listing import newest_line, placed_on
-from tracker.store.orders.suppliers import item_ids
+from tracker.store.orders.suppliers import item_ids, names
 from tracker.store.queries import ranking
 from tracker.store.queries.search import Search, Show, Sort, first_found, location_names
+from tracker.store.state import plans
 
 __all__ = ["Search", "Show", "Sort"]
 

@@ -1,12 +1,11 @@
 """How many items there are. Counting reads them all, so the answer is kept until one changes."""
 
-from tracker.store import history
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from tracker.service.site import Site
-from tracker.store import items
+from tracker.store import history, items
 from tracker.store.database import Connection, Database
 from tracker.store.state import reviews
 

@@ -1,6 +1,5 @@
 """All that is known about one item, from one consistent view of the store."""
 
-from tracker.service.review.run import planned_view
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
@@ -13,8 +12,9 @@ from tracker.records import Alert, Event, Forecast, Item, Order, OrderLine, Stat
 from tracker.service import events
 from tracker.service.alerts.actions import described
 from tracker.service.reports import explain, status
+from tracker.service.review.run import planned_view
 from tracker.service.site import Site
-from tracker.service.state.view import StoreView, open_view
+from tracker.service.state.view import StoreView
 from tracker.service.stock import order_lines, reorder, why
 from tracker.store import alerts, items
 from tracker.store.orders import listing
@@ -57,9 +57,7 @@ def item_detail(site: Site, item: str, location: str, horizon: int, interval: fl
             status=status.status(view, ids)[0],
             order=reason.line,
             reasons=why.steps(reason, site.today()),
-            on_order=[
-                line for _, line in order_lines.described(view, *own_orders) if line.open
-            ],
+            on_order=[line for _, line in order_lines.described(view, *own_orders) if line.open],
             updates=explain.updates(view, ids),
             forecasts=forecasts,
             forecast_end=_end_of(view, forecasts) + timedelta(1),

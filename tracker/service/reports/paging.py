@@ -1,7 +1,5 @@
 """Listings a page at a time. A cursor names the last row seen, so new rows shift nothing."""
 
-from tracker.records import HistoryEntry
-from tracker.service.actions.history import past_actions
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -10,7 +8,8 @@ from typing import Generic, TypeVar
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.errors import InputError
-from tracker.records import Alert, Fact, Forecast, Import, Order, Review, Status
+from tracker.records import Alert, Fact, Forecast, HistoryEntry, Import, Order, Review, Status
+from tracker.service.actions.history import past_actions
 from tracker.service.alerts.actions import described
 from tracker.service.reports import status
 from tracker.service.site import Site

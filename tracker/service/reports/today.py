@@ -1,15 +1,15 @@
 """The lines of the Today page, grouped and worded as the mail's are."""
 
-from tracker.service.alerts.reach import gaps_in_routes
-from tracker.service.review.run import follow_settings
 from dataclasses import dataclass
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.notify.digest.narrator import Narrator
 from tracker.notify.digest.outline import page_of
 from tracker.notify.digest.stories import Story, gather
+from tracker.service.alerts.reach import gaps_in_routes
 from tracker.service.alerts.reading import Reader
 from tracker.service.reports import item_counts
+from tracker.service.review.run import follow_settings
 from tracker.service.site import Site
 from tracker.store import alerts
 from tracker.store.queries import ranking

@@ -1,8 +1,7 @@
 """Whether a review is due, and why."""
 
-from typing import Any
-from tracker.store.state.reviews import ReviewRow
 from datetime import date
+from typing import Any
 
 from tracker.core.enums import Period
 from tracker.errors import InputError
@@ -11,6 +10,7 @@ from tracker.settings import Settings
 from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.state import reviews
+from tracker.store.state.reviews import ReviewRow
 
 
 def has_changes(connection: Connection) -> bool:

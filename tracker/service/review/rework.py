@@ -3,29 +3,25 @@
 They go through a review's own code, and draw on what the site had learned by the last review.
 """
 
-from datetime import date
-from tracker.core.alert_kinds import AlertKind
-from tracker.service.links import renames
-from tracker.service.review import feed_alerts
-from tracker.store import alerts
-from dataclasses import dataclass
-from tracker.records import Supplier
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from datetime import date
 
+from tracker.core.alert_kinds import AlertKind
 from tracker.core.text import match_key
 from tracker.errors import InputError
+from tracker.records import Supplier
 from tracker.service.actions.touched import Touched
-from tracker.service.links import linking
+from tracker.service.links import linking, renames
 from tracker.service.plan import renewing
-from tracker.service.review import update_range
+from tracker.service.review import feed_alerts, update_range
 from tracker.service.review.due import refuse_totals_too_long
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.view import StoreView, in_chunks
 from tracker.service.terms.deliveries import with_learned
-from tracker.store import items, links, new_items
+from tracker.store import alerts, items, links, new_items
 from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.orders import suppliers
@@ -106,7 +102,9 @@ class _Rework:
             review = self._advance(ids := ids | more)
         view = StoreView.of(connection, self.site, self.config, review)
         renewing.renew_some(view, sorted(ids), keys | self.touched.supplier_keys)
-        if self.touched.range_changed or alerts.of_kind(connection, AlertKind.LOCATION_UNCLEAR, alerts.is_open):
+        if self.touched.range_changed or alerts.of_kind(
+            connection, AlertKind.LOCATION_UNCLEAR, alerts.is_open
+        ):
             feed_alerts.judge(connection, self.config, self._as_reviewed)
             renames.judge(connection, self._as_reviewed)
         # A review that is under way, or was of an earlier day, leaves the rest of the site behind.

@@ -5,40 +5,40 @@ state and alerts together. Whoever finds the list empty turns the unsent alerts 
 and marks them told, again in one transaction.
 """
 
-from tracker.service.alerts.reach import gaps_in_routes
-from tracker.service.review.due import plans_lag
 from collections.abc import Iterator
-from contextlib import contextmanager
-from tracker.service.state.view import open_view
-from contextlib import suppress
-from tracker.service.plan import renewing
-from tracker.service.review.due import changed_settings, stock_basis, stock_changes
-from tracker.settings import Settings
-from tracker.store.state import reworked
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 from tracker.core.limits import EARLIEST_DAY
 from tracker.errors import InputError
 from tracker.results import ReviewResult
 from tracker.service.alerts import digest
+from tracker.service.alerts.reach import gaps_in_routes
 from tracker.service.links import linking, renames
+from tracker.service.plan import renewing
 from tracker.service.review import feed_alerts, update_range, workload
-from tracker.service.review.due import data_ends, refuse_totals_too_long
+from tracker.service.review.due import (
+    data_ends,
+    plans_lag,
+    refuse_totals_too_long,
+    stock_basis,
+    stock_changes,
+)
 from tracker.service.review.ranges import Ranges
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.state.second_core import Cores
-from tracker.service.state.view import StoreView
-from tracker.settings.stock import Stock
+from tracker.service.state.view import StoreView, open_view
+from tracker.settings import Settings
 from tracker.store import alerts
 from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.ledger.facts import days_spanned
 from tracker.store.orders import listing
-from tracker.store.state import pending, reviews
+from tracker.store.state import pending, reviews, reworked
 from tracker.store.state.reviews import ReviewRow
 
 AsOf = date | Literal["latest"] | None
@@ -92,7 +92,9 @@ def review(site: Site, as_of: AsOf, *, rebuild: bool, mail: bool) -> ReviewResul
             open_alerts = alerts.count(connection, alerts.is_open)
             unheard = gaps_in_routes(connection, site) if mail else None
     notices = (*outset.notices, unheard) if unheard else outset.notices
-    return ReviewResult(current.as_of, ranges.updated, ranges.replayed, open_alerts, queued, notices)
+    return ReviewResult(
+        current.as_of, ranges.updated, ranges.replayed, open_alerts, queued, notices
+    )
 
 
 def follow_settings(site: Site) -> None:
@@ -170,7 +172,9 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
     )
 
 
-def _follow_stock_settings(connection: Connection, settings: Settings, last: ReviewRow | None) -> None:
+def _follow_stock_settings(
+    connection: Connection, settings: Settings, last: ReviewRow | None
+) -> None:
     """These touch only some items, so a change replays those and leaves the reports standing."""
     changed = stock_changes(settings, last) if last else []
     if "stock.backorders" in changed:

@@ -1,15 +1,12 @@
 """A review's work on one range of items: read what is new, run the model, say what to store."""
 
-from tracker.store.state.reworked import Done
-from functools import partial
-from tracker.service.state.walks import Walk, is_stale, walks
-from tracker.store.state import reworked
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from tracker.core.enums import DemandSource, Method
-from tracker.core.fact_kinds import DAILY_KINDS, Kind
+from tracker.core.fact_kinds import Kind
 from tracker.model import review as model
 from tracker.model.arrays import Flags, Floats, Ints, as_slice, ends
 from tracker.model.periods import LONG_AGO, NEVER, day_number
@@ -18,12 +15,14 @@ from tracker.model.stock.open_orders import states_at
 from tracker.service.review import reconcile
 from tracker.service.state.item_batch import Cutoff, ItemBatch
 from tracker.service.state.model_config import ModelConfig
+from tracker.service.state.walks import Walk, is_stale, walks
 from tracker.store.database import Connection
 from tracker.store.deferred import DeferredWrites
 from tracker.store.ledger.facts import days_spanned
-from tracker.store.state import events, last_moves, order_lines, pending, states, stock
+from tracker.store.state import events, last_moves, order_lines, reworked, states, stock
 from tracker.store.state.order_lines import LineIds
 from tracker.store.state.reviews import ReviewRow
+from tracker.store.state.reworked import Done
 
 ITEMS_PER_RANGE = 10_000  # stored pools are cut by it, so a new value needs a migration
 

@@ -1,6 +1,5 @@
 """Some items, with all it takes to run them through the model."""
 
-from tracker.model.stock.open_orders import Lines
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,20 +16,19 @@ from tracker.model.demand.coverage import Coverage, ItemCoverage
 from tracker.model.demand.daily_facts import KIND_CODES, Facts, Origin
 from tracker.model.demand.events import looks_back_to
 from tracker.model.demand.linked_facts import joined, passed_on
+from tracker.model.demand.merged_counts import Codes
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.review import CARRIED_WIDTH, Inputs
 from tracker.model.state import StateArrays
+from tracker.model.stock.open_orders import Lines
 from tracker.model.update import State
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.terms.lead_times import delivery_days, lead_times
-from tracker.model.demand.merged_counts import Codes
-from tracker.store.state.members import counted_apart
-from tracker.store import new_items
 from tracker.store.database import Connection
 from tracker.store.ledger import fact_arrays, imports
 from tracker.store.orders import suppliers
 from tracker.store.state import events, order_lines, states, stock
-from tracker.store.state.members import Members, parts_of, users_of
+from tracker.store.state.members import Members, counted_apart, parts_of, users_of
 from tracker.store.state.terms import own_terms
 
 # Items times days read at once. This is what bounds a review's memory.
@@ -180,9 +178,7 @@ class ItemBatch:
         used = self.used_by_recipes(connection, first_days, last_import)
         stocked = members[keeps_books[members.head]]
         lines, line_ids = self._order_lines(connection, stocked)
-        named, marks = order_lines.receipts(
-            connection, stocked, resumed_at, lines, line_ids
-        )
+        named, marks = order_lines.receipts(connection, stocked, resumed_at, lines, line_ids)
         resumed, rules_id = keeps_books & (resumed_at > LONG_AGO), self.config.rules_id(method)
         events_after = looks_back_to(resumed_at, self.first_days.min(axis=1))
         supplies = Kind.ORDERS, Kind.OPEN_ORDERS, Kind.RECEIPTS
@@ -246,7 +242,9 @@ class ItemBatch:
         wanted_from = first_days.copy()
         wanted_from[members.head[unsettled]] = LONG_AGO
         until = int(apart_until[unsettled].max(initial=as_of))
-        own = fact_arrays.read(connection, members.id, wanted_from[members.head], until, last_import)
+        own = fact_arrays.read(
+            connection, members.id, wanted_from[members.head], until, last_import
+        )
         if overtaken.any():
             is_count = own.kind == KIND_CODES[Kind.COUNTS]
             own = own[~(is_count & overtaken[own.item] & (own.day == apart_until[own.item] + 1))]

@@ -1,8 +1,6 @@
 """The demand to expect of a batch of items: their forecasts, with starts and coming events."""
 
 from collections.abc import Iterator
-from tracker.model.state import StateArrays
-from tracker.service.state.forecasts import ForecastGroup
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +11,9 @@ from tracker.model.arrays import Flags, Floats, Ints
 from tracker.model.forecast.model import DemandPath, in_whole_units
 from tracker.model.periods import LONG_AGO, day_number
 from tracker.model.spans import ItemSpans
+from tracker.model.state import StateArrays
 from tracker.model.stock.on_hand import Shelves
-from tracker.service.state.forecasts import forecast_groups
+from tracker.service.state.forecasts import ForecastGroup, forecast_groups
 from tracker.service.state.item_batch import ItemBatch
 from tracker.service.state.uplifts import coming_events
 from tracker.service.state.view import StoreView

@@ -1,11 +1,8 @@
 """The store as the last review left it, for the reports to draw on."""
 
-from dataclasses import replace
-from tracker.store.state import reworked
-from tracker.store.state.reviews import ReviewRow
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -19,9 +16,9 @@ from tracker.service.naming import named_items
 from tracker.service.site import Site
 from tracker.service.state.item_batch import Cutoff, ItemBatch
 from tracker.service.state.model_config import ModelConfig
-from tracker.store import items
 from tracker.store.database import Connection
-from tracker.store.state import reviews
+from tracker.store.state import reviews, reworked
+from tracker.store.state.reviews import ReviewRow
 
 ITEMS_AT_ONCE = 10_000
 
@@ -38,7 +35,11 @@ class StoreView:
 
     @classmethod
     def of(
-        cls, connection: Connection, site: Site, config: ModelConfig, review: ReviewRow | None = None
+        cls,
+        connection: Connection,
+        site: Site,
+        config: ModelConfig,
+        review: ReviewRow | None = None,
     ) -> Self:
         """By default, of the last review."""
         review, today = review or reviews.latest(connection), site.today()

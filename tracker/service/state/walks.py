@@ -55,5 +55,3 @@ def is_stale(batch: ItemBatch, method: Method) -> Flags:
     )
     asked_for = heads.pending <= day_number(pending.BEGINNING)
     return asked_for | (undermined & (heads.last_update > LONG_AGO))
-
-

@@ -2,21 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from tracker.core.closures import closures_in
-from tracker.model.periods import day_date
-from tracker.model.plan.plans import Plans
-from tracker.service.state.outlook import Outlook
-from tracker.store.orders import suppliers
 from datetime import date
 
 import numpy as np
 
+from tracker.core.closures import closures_in
 from tracker.core.events import days_of, times_usual
 from tracker.core.format import quantity
-from tracker.model.periods import day_number
+from tracker.model.periods import day_date, day_number
+from tracker.model.plan.plans import Plans
 from tracker.records import Event, Item
+from tracker.service.state.outlook import Outlook
 from tracker.service.state.view import StoreView
-from tracker.store import events, items
+from tracker.store import events
+from tracker.store.orders import suppliers
 
 
 def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list[tuple[str, ...]]:
@@ -38,7 +37,9 @@ def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list
     for own, key, until in zip(found, plans.supplier_key, plans.lasts_until.tolist(), strict=True):
         for closure in closures_in(stated[key].closed) if key in stated else ():
             if closure.meets(day_date(now + 1), day_date(until)):
-                own.append(f"Allows for {stated[key].name} being closed {days_of(*closure, today)}.")
+                own.append(
+                    f"Allows for {stated[key].name} being closed {days_of(*closure, today)}."
+                )
     return list(map(tuple, found))
 
 

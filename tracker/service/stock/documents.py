@@ -4,20 +4,20 @@ from dataclasses import replace
 from email.message import EmailMessage
 from email.policy import SMTP
 
-from tracker.core.format import exact
 from tracker.core.text import match_key, printable
 from tracker.records import Order, OrderDocument, OrderStatus, Supplier
 from tracker.service.site import Site
 from tracker.service.state.view import open_view
 from tracker.service.stock.order_lines import of_order
-from tracker.store.orders import receipts
-from tracker.store.orders import suppliers
+from tracker.store.orders import receipts, suppliers
 
 
 def document(site: Site, order_id: int) -> OrderDocument:
     with open_view(site) as view:
         every = [line for _, line in of_order(view, order_id)]
-        lines = [line for line in every if line.received or line.status is not OrderStatus.CANCELLED] or every
+        lines = [
+            line for line in every if line.received or line.status is not OrderStatus.CANCELLED
+        ] or every
         first = lines[0]
         supplier = suppliers.stated(view.connection).get(match_key(first.supplier))
         came = tuple(each.receipt for each in receipts.of_order(view.connection, order_id))

@@ -12,7 +12,7 @@ from tracker.core import plan_warnings
 from tracker.core.export import Columns
 from tracker.core.text import match_key
 from tracker.model.arrays import Ints, Rows
-from tracker.model.periods import LONG_AGO, known_date
+from tracker.model.periods import known_date
 from tracker.model.plan.plans import Plans
 from tracker.records import Item, OrderLine
 from tracker.service.state.view import StoreView

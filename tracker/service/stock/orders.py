@@ -59,7 +59,11 @@ def place(
         fix_lead_times(action.connection, site, result.record.id, placed=True)
         rows = lines.lines(action.connection, lines.of_import(result.record.id))
         orders = dict.fromkeys(name_of(row.order_id, row.supplier) for row in rows)
-        what = f"{exact(facts[0].quantity)} × {facts[0].item}" if len(facts) == 1 else plural(len(facts), "item")
+        what = (
+            f"{exact(facts[0].quantity)} × {facts[0].item}"
+            if len(facts) == 1
+            else plural(len(facts), "item")
+        )
         action.did(f"Placed {listed([*orders])}: {what}")
     with open_view(site) as view:
         placed = described(view, lines.of_import(result.record.id))
@@ -107,7 +111,10 @@ def name_of(order_id: int, supplier: str) -> str:
 
 def _tell(action: Action, verb: str, order: Order, chosen: Sequence[Line]) -> None:
     codes = listed([*dict.fromkeys(line.order.item for line in chosen)])
-    action.did(f"{verb}: {codes} on {name_of(order.id, order.supplier)}", {line.row.item_id: "" for line in chosen})
+    action.did(
+        f"{verb}: {codes} on {name_of(order.id, order.supplier)}",
+        {line.row.item_id: "" for line in chosen},
+    )
 
 
 def _ordered_since(view: StoreView, wanted: Sequence[OrderLine], seen: int | None) -> list[bool]:

@@ -1,7 +1,6 @@
 """What an action has meant for stock, in a sentence for the person who has just done it."""
 
 from tracker.core.format import at, exact, listed, quantity
-from tracker.records import OrderLine
 from tracker.service.site import Site
 from tracker.service.state.view import open_view
 from tracker.service.stock import orders, overstock, reorder

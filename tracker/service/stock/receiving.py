@@ -73,7 +73,7 @@ def receive(site: Site, order_id: int, came: Delivery, once_key: str | None) -> 
 def correct(
     site: Site, order_id: int, key: LineKey, quantity: float, receipt_id: int | None
 ) -> ImportResult:
-    """Makes an item's quantity in one delivery what it should have been. By default, in the last."""
+    """Corrects an item's quantity in one delivery, by default the last."""
     with acting(site) as action:
         own = of_order(view_in(action.connection, site), order_id)
         line = named([line for _, line in own], key)[0]
@@ -94,7 +94,9 @@ def correct(
             raise InputError(f"{line.item}: that delivery is {exact(quantity)} already.")
         fact = NewFact(line.item, change, Kind.RECEIPTS, receipt.date, line.location, receipt.note)
         names = {"origin": f"order {order_id}", "feed": feed}
-        result = manual.store(action, [fact], add=True, **names, order_id=order_id, corrects=line_id)
+        result = manual.store(
+            action, [fact], add=True, **names, order_id=order_id, corrects=line_id
+        )
         action.did(
             f"Corrected {line.item} on {orders.name_of(order_id, line.supplier)}:"
             f" {exact(quantity)} came on {receipt.date}, not {exact(receipt.quantity)}"
@@ -153,8 +155,11 @@ def _question(
         return
     if amount > _open(own) + _SURPLUS * sum(each.quantity for each in own):
         raise DoubtfulError(f"Did {exact(amount)} of {line.item} come? {_standing(own, before)}")
-    if not came.note and came.seen is None and came.quantities is not None and any(
-        (each.date, each.quantity) == (day, amount) for each in earlier
+    if (
+        not came.note
+        and came.seen is None
+        and came.quantities is not None
+        and any((each.date, each.quantity) == (day, amount) for each in earlier)
     ):
         raise DoubtfulError(
             f"Did another {exact(amount)} of {line.item} come on {day}? {_standing(own, before)}"

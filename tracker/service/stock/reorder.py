@@ -30,7 +30,9 @@ def plans_of(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Plans
     """
     stored = plans.none() if now else plans.of_items(view.connection, np.array(ids, np.int64))
     others = list(set(ids) - set(stored.item_id.tolist()))
-    found = Plans.concatenate([stored, *(d.planning.plans() for d in drafts(view, others, now=now))])
+    found = Plans.concatenate(
+        [stored, *(d.planning.plans() for d in drafts(view, others, now=now))]
+    )
     return found[found.item_id.argsort()]
 
 
@@ -45,7 +47,9 @@ def order_list(
     if ids is None and not (everything or now):
         found = plans.to_order(view.connection)
     else:
-        found = plans_of(view, ids if everything and ids is not None else stocked(view, ids), now=now)
+        found = plans_of(
+            view, ids if everything and ids is not None else stocked(view, ids), now=now
+        )
     return as_records(in_order(view, found[found.listed | everything]))
 
 

@@ -1,25 +1,21 @@
 """Suppliers' terms, beside the lead times that their deliveries show."""
 
-from dataclasses import asdict
-from tracker.core.format import listed, settings_changed
-from tracker.service.actions.action import acting
-from tracker.service.terms.deliveries import with_learned
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from datetime import date
-from statistics import fmean, stdev
+from dataclasses import asdict, replace
 from typing import Any
 
+from tracker.core.format import listed, settings_changed
 from tracker.core.text import check_text, match_key
 from tracker.options import ImportOptions, Upload
 from tracker.records import Supplier
+from tracker.service.actions.action import acting
 from tracker.service.catalogue import checked
 from tracker.service.site import Site
+from tracker.service.terms.deliveries import with_learned
 from tracker.settings.supplier import SupplierTerms
-from tracker.store.database import Connection
-from tracker.store.orders import listing as order_lines
 from tracker.store.orders import suppliers
-from tracker.store.state import pending, reviews
+from tracker.store.state import reviews
+
 
 def listing(site: Site) -> list[Supplier]:
     """Those with terms, and those that an item names."""

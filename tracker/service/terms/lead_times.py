@@ -1,18 +1,15 @@
 """Whose lead time holds for each item, and on which days its goods can arrive."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
 from tracker.core.closures import closures_in
+from tracker.model.arrays import Floats, Ints
 from tracker.model.periods import Calendar, day_number
 from tracker.model.plan.deliveries import DeliveryDays
 from tracker.model.plan.terms import LeadTimes
 from tracker.model.spans import ItemSpans
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-
-import numpy as np
-
-from tracker.core.text import match_key
-from tracker.model.arrays import Floats, Ints, Rows
 from tracker.records import Supplier
 from tracker.settings.stock import Stock
 from tracker.store.state.terms import OwnTerms

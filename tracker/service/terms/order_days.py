@@ -7,11 +7,10 @@ from datetime import date
 import numpy as np
 
 from tracker.core.enums import WEEKDAYS
-from tracker.core.text import match_key
-from tracker.model.arrays import Floats, Ints, Rows
+from tracker.model.arrays import Floats, Ints
 from tracker.model.periods import Calendar, day_date, day_number
-from tracker.records import Supplier
 from tracker.model.plan.terms import OrderDays
+from tracker.records import Supplier
 from tracker.service.terms.lead_times import of_suppliers
 from tracker.store.state.terms import OwnTerms
 

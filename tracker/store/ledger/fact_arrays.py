@@ -1,18 +1,16 @@
 """Reads the facts of some items as arrays, each item from a day of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from tracker.core.fact_kinds import Kind
-from tracker.model.periods import NEVER, known_date
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, Integer, and_, select
 
+from tracker.core.fact_kinds import Kind
 from tracker.model.arrays import Floats, Ints
 from tracker.model.demand.daily_facts import KIND_CODES, Facts
-from tracker.model.periods import LONG_AGO, day_date, day_number
+from tracker.model.periods import LONG_AGO, NEVER, day_date, day_number, known_date
 from tracker.store import bulk
 from tracker.store.arrays import day_of, day_or, fetch, fetch_whole, whole
 from tracker.store.ledger import imports, repeats

@@ -31,7 +31,13 @@ class ImportWarning(NamedTuple):
 
 
 def add(
-    connection: Connection, import_id: int, *, channel: str, headers: str, is_span: bool, warning: str | None
+    connection: Connection,
+    import_id: int,
+    *,
+    channel: str,
+    headers: str,
+    is_span: bool,
+    warning: str | None,
 ) -> None:
     values = {"channel": channel, "headers": headers, "is_span": is_span, "warning": warning}
     connection.execute(notes.insert().values(import_id=import_id, **values))
@@ -54,7 +60,9 @@ def sales_imports(
     return [SalesImport(*row[:-1]) for row in rows if match_key(row.feed) == match_key(feed)]
 
 
-def sheets_of(connection: Connection, import_ids: Sequence[int]) -> dict[int, tuple[str, str | None]]:
+def sheets_of(
+    connection: Connection, import_ids: Sequence[int]
+) -> dict[int, tuple[str, str | None]]:
     """Each import's file name, and the headers of its quantities where those are known."""
     query = select(imports.c.id, imports.c.file, notes.c.headers)
     query = query.outerjoin_from(imports, notes, notes.c.import_id == imports.c.id)

@@ -1,6 +1,5 @@
 """Taking an import's facts back out of the ledger."""
 
-from tracker.store.ledger.facts import FactKey
 from collections.abc import Sequence
 from datetime import date
 from itertools import repeat
@@ -10,13 +9,14 @@ from sqlalchemy import Connection, and_, func, select, tuple_
 from tracker.core.fact_kinds import Kind
 from tracker.store import bulk, layouts
 from tracker.store.ledger import item_changes, repeats
+from tracker.store.ledger.facts import FactKey
 from tracker.store.ledger.totals import FACT_KEY, Total, combine, kind_of
 from tracker.store.state.pending import replay
 from tracker.store.tables.ledger import entries, facts, imports, item_feeds, repeated_counts
 
 
 def take_back(connection: Connection, import_id: int, first_day: date, last_day: date) -> list[int]:
-    """Leaves the ledger as if the import had never been. Returns the items that it had spoken of."""
+    """Leaves the ledger as if the import had never been. Returns the items that it named."""
     own = {
         t: (t.c.date.between(first_day, last_day), t.c.import_id == import_id)
         for t in (facts, entries)

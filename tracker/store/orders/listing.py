@@ -1,6 +1,5 @@
 """Order lines as people see them, and what people change about them."""
 
-from tracker.store.orders.placing import AGREED
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -8,8 +7,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, func, select
 
 from tracker.store import bulk
+from tracker.store.orders.placing import AGREED
 from tracker.store.tables.catalogue import items
-from tracker.store.tables.orders import order_lines, orders, receipt_lines
+from tracker.store.tables.orders import order_lines, orders
 from tracker.store.tables.state import order_line_states as states
 
 Condition = ColumnElement[bool]

@@ -1,13 +1,12 @@
 """Makes order lines of what the ledger says was ordered, and of open-order reports."""
 
-from sqlalchemy import func
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
@@ -89,7 +88,11 @@ def take_report(
     earlier = select(*orders.c["id", "supplier", "reference", "ordered"]).filter_by(feed_id=feed_id)
     known = {_identity(*row[1:]): row.id for row in connection.execute(earlier)}
     headers = [
-        (row.supplier or terms[row.item_id].supplier or "", str(row.order or ""), row.ordered or day)
+        (
+            row.supplier or terms[row.item_id].supplier or "",
+            str(row.order or ""),
+            row.ordered or day,
+        )
         for row in rows
     ]
     lines = [_NewLine(row.item_id, import_id, row.quantity, day) for row in rows]
@@ -126,7 +129,12 @@ def follow_reports(connection: Connection, feed_id: int) -> None:
         pending.mark(connection, [row[0] for row in rows], [row[1].isoformat() for row in rows])
 
 
-def set_lead_times(connection: Connection, import_id: int, days: Mapping[int, float], ordered_on: date | None = None) -> None:
+def set_lead_times(
+    connection: Connection,
+    import_id: int,
+    days: Mapping[int, float],
+    ordered_on: date | None = None,
+) -> None:
     """Of an import's lines, or those of one day, by item id."""
     own = (order_lines.c.import_id == import_id) & (order_lines.c.item_id == bindparam("item"))
     if ordered_on:
@@ -156,7 +164,11 @@ def _order_ids(
 
 
 def _add(
-    connection: Connection, order_ids: Sequence[int], lines: Sequence[_NewLine], terms: Mapping[int, Any], **more: list[Any]
+    connection: Connection,
+    order_ids: Sequence[int],
+    lines: Sequence[_NewLine],
+    terms: Mapping[int, Any],
+    **more: list[Any],
 ) -> None:
     if lines:
         columns: dict[str, Any] = dict(zip(_NewLine._fields, zip(*lines, strict=True), strict=True))

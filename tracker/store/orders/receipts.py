@@ -1,32 +1,29 @@
 """Delivery notes. Those with different numbers add up, and the same one twice counts once."""
 
-from operator import itemgetter
-from tracker.store.tables.state import order_line_states
-from collections.abc import Iterator
-from itertools import repeat
-from typing import NamedTuple
-from sqlalchemy import Row
-from tracker.records import Receipt
-from tracker.store.ledger.facts import FactKey
-from tracker.store.ledger.undo import amend
-from tracker.store.tables.catalogue import items
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any
+from itertools import repeat
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
+from tracker.records import Receipt
 from tracker.store import bulk
 from tracker.store.ledger import repeats
+from tracker.store.ledger.facts import FactKey
 from tracker.store.ledger.totals import TotalsWriter
+from tracker.store.ledger.undo import amend
 from tracker.store.orders.placing import Document
 from tracker.store.state import pending
+from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import entries, facts, feeds, imports
 from tracker.store.tables.orders import order_lines, orders, receipt_lines
+from tracker.store.tables.state import order_line_states
 
 _SAME_NOTE = timedelta(60)  # a number that comes back after longer is another note's
 Key = tuple[date, int]  # a day and an item id
@@ -90,7 +87,9 @@ class ReceiptsWriter(TotalsWriter):
         near = min(days) - _SAME_NOTE, max(days) + _SAME_NOTE
         return _notes(_lines_of(self.connection, self.feed_id, ids, *near))
 
-    def _keep(self, rows: Sequence[Document], typed_today: date | None, *, repeats_a_note: bool) -> None:
+    def _keep(
+        self, rows: Sequence[Document], typed_today: date | None, *, repeats_a_note: bool
+    ) -> None:
         connection, order_ids = self.connection, _order_ids(self.connection, rows)
         lines = []
         for row in rows:
@@ -150,21 +149,33 @@ def revive_repeats(connection: Connection, gone: Sequence[Any]) -> None:
         if all(line.repeats for line in same):
             for line in (line for line in same if line.import_id == same[0].import_id):
                 connection.execute(receipt_lines.update().filter_by(id=line.id), {"repeats": False})
-                amend(connection, line.import_id, FactKey(line.date, item_id, feed_id), line.quantity)
+                amend(
+                    connection, line.import_id, FactKey(line.date, item_id, feed_id), line.quantity
+                )
 
 
 def of_order(connection: Connection, order_id: int) -> list[NamedReceipt]:
     """The receipts that name an order, as they stand after their corrections, oldest first."""
     query = select(receipt_lines, feeds.c.name.label("feed"), *items.c["code", "location"])
     query = query.add_columns(items.c.name.label("item_name"))
-    query = query.where(feeds.c.id == receipt_lines.c.feed_id, items.c.id == receipt_lines.c.item_id)
+    query = query.where(
+        feeds.c.id == receipt_lines.c.feed_id, items.c.id == receipt_lines.c.item_id
+    )
     query = query.where(receipt_lines.c.order_id == order_id, ~receipt_lines.c.repeats)
     rows = connection.execute(query.order_by(receipt_lines.c.id)).all()
     return [
         NamedReceipt(
             row.id,
             row.feed,
-            Receipt(row.import_id, row.date, row.code, row.location, row.item_name or "", amount, row.note),
+            Receipt(
+                row.import_id,
+                row.date,
+                row.code,
+                row.location,
+                row.item_name or "",
+                amount,
+                row.note,
+            ),
         )
         for row, amount in _corrected(rows)
     ]
@@ -219,7 +230,13 @@ def _corrected(lines: Iterable[Any]) -> Iterator[tuple[Any, float]]:
 
 
 def _lines_of(
-    connection: Connection, feed_id: int, item_ids: Sequence[int], first_day: date, last_day: date, *, with_repeats: bool = False
+    connection: Connection,
+    feed_id: int,
+    item_ids: Sequence[int],
+    first_day: date,
+    last_day: date,
+    *,
+    with_repeats: bool = False,
 ) -> Sequence[Any]:
     wanted = bulk.among(connection, receipt_lines.c.item_id, item_ids)
     wanted &= receipt_lines.c.date.between(first_day, last_day)

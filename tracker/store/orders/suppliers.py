@@ -1,21 +1,17 @@
 """Suppliers' terms, and what their deliveries and past orders show."""
 
-from sqlalchemy import CTE, Table
-from tracker.store.orders import listing
-from collections.abc import Sequence
-from itertools import starmap
-from typing import NamedTuple
-from sqlalchemy import ColumnElement
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any
+from itertools import starmap
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import CTE, ColumnElement, Connection, Table, func, select
 
 from tracker.core.text import match_key
 from tracker.records import Supplier
 from tracker.store import bulk
+from tracker.store.orders import listing
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.orders import order_lines, orders, suppliers
 from tracker.store.tables.state import order_line_states
@@ -96,7 +92,11 @@ def items_ordered(connection: Connection, keys: Collection[str]) -> list[int]:
 
 
 def deliveries(
-    connection: Connection, as_of: date, keys: Collection[str] | None, *, on_their_terms: bool = False
+    connection: Connection,
+    as_of: date,
+    keys: Collection[str] | None,
+    *,
+    on_their_terms: bool = False,
 ) -> dict[str, list[Delivery]]:
     """When the first line of each day's orders had arrived, the newest order first.
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, Row, case, func, select
+from sqlalchemy import Connection, Row, func, select
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.model.periods import day_number
@@ -13,8 +13,8 @@ from tracker.store.arrays import day_of
 from tracker.store.items import has_facts, in_code_order, matching
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.news import alerts
-from tracker.store.tables.state import states, stock
 from tracker.store.tables.plans import plans
+from tracker.store.tables.state import states, stock
 
 
 def set_aside(day: date) -> Condition:

@@ -1,10 +1,9 @@
 """Which items belong together: by their group, or by their code."""
 
-from sqlalchemy import exists
 from collections import defaultdict
 from typing import Literal
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, exists, func, select
 
 from tracker.model.arrays import Ints
 from tracker.store import bulk

@@ -1,23 +1,21 @@
 """The items whose facts make up those of others."""
 
-from sqlalchemy import ColumnElement, exists
-from tracker.core.fact_kinds import Kind
-from tracker.model.periods import LONG_AGO, NEVER, day_number
-from tracker.store import bulk
-from tracker.store.tables.catalogue import merges
-from tracker.store.tables.ledger import facts, feeds, imports
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, exists, func, select
 
+from tracker.core.fact_kinds import Kind
 from tracker.model.arrays import Flags, Floats, Ints, Rows, is_among
+from tracker.model.periods import LONG_AGO, NEVER, day_number
+from tracker.store import bulk
 from tracker.store.ledger.fact_arrays import these
 from tracker.store.state.states import Heads
-from tracker.store.tables.catalogue import items
+from tracker.store.tables.catalogue import items, merges
+from tracker.store.tables.ledger import facts, feeds, imports
 from tracker.store.tables.state import item_uses
 
 
@@ -90,14 +88,18 @@ def counted_apart(connection: Connection, members: Members) -> tuple[Ints, Flags
         return until, overtaken
 
     def typed_since(item_id: ColumnElement[int]) -> ColumnElement[bool]:
-        return exists().where(
-            facts.c.date == merges.c.apart_until,
-            facts.c.item_id == item_id,
-            facts.c.import_id > merges.c.last_import_id,
-            facts.c.feed_id.in_(select(feeds.c.id).filter_by(kind=Kind.COUNTS.value)),
-            imports.c.id == facts.c.import_id,
-            imports.c.content_digest.is_not(None),
-        ).correlate(items, merges)
+        return (
+            exists()
+            .where(
+                facts.c.date == merges.c.apart_until,
+                facts.c.item_id == item_id,
+                facts.c.import_id > merges.c.last_import_id,
+                facts.c.feed_id.in_(select(feeds.c.id).filter_by(kind=Kind.COUNTS.value)),
+                imports.c.id == facts.c.import_id,
+                imports.c.content_digest.is_not(None),
+            )
+            .correlate(items, merges)
+        )
 
     recounted = typed_since(items.c.joined_to) & ~typed_since(items.c.id)
     old = members.id[members.old_code > 0].tolist()

@@ -1,26 +1,23 @@
 """Order lines and receipts as the model takes them, and what it makes of each line."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from tracker.model import arrays
-from tracker.model.stock.policy import Arrivals
-from tracker.store.tables.catalogue import items
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from itertools import repeat
 
 import numpy as np
 from sqlalchemy import ColumnElement, Connection, func, select
 
+from tracker.model import arrays
 from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.model.demand.daily_facts import DELIVERED_AFTER_COUNT, Facts
 from tracker.model.periods import LONG_AGO, NEVER, day_date, known_date
 from tracker.model.stock.open_orders import Fills, Lines, LineStates
+from tracker.model.stock.policy import Arrivals
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
-from tracker.store.ledger import imports
 from tracker.store.ledger.fact_arrays import these
 from tracker.store.state.members import Members
+from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import facts
 from tracker.store.tables.orders import order_lines, orders, receipt_lines
 from tracker.store.tables.state import order_line_states as states
@@ -162,7 +159,9 @@ def coming(connection: Connection, members: Members, as_of: int) -> Arrivals:
     )
     item_id, due, open_ = fetch(connection, query)
     own = is_among(item_id, members.id)
-    return Arrivals(members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own])
+    return Arrivals(
+        members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own]
+    )
 
 
 def last_ordered(
@@ -189,7 +188,9 @@ def last_deliveries(connection: Connection, ids: Ints, most: int) -> tuple[Ints,
     last = select(own.c.line_id).where(own.c.item_id == items.c.id, own.c.arrived.is_not(None))
     last = last.where(own.c.closed.is_not(None)).order_by(own.c.closed.desc()).limit(most)
     query = (
-        select(items.c.id, *(day_of(connection, day) for day in (orders.c.ordered, states.c.arrived)))
+        select(
+            items.c.id, *(day_of(connection, day) for day in (orders.c.ordered, states.c.arrived))
+        )
         .join_from(items, states, states.c.line_id.in_(last.correlate(items)))
         .join(orders, orders.c.id == states.c.order_id)
         .where(bulk.among(connection, items.c.id, ids.tolist()))

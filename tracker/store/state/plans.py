@@ -1,12 +1,11 @@
 """Items' plans, read and written as arrays."""
 
-from sqlalchemy import func
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Boolean, ColumnElement, Connection, Date, Double, Select, select
+from sqlalchemy import Boolean, ColumnElement, Connection, Date, Double, Select, func, select
 
 from tracker.model.arrays import Ints
 from tracker.model.plan.plans import Plans

@@ -11,10 +11,10 @@ from sqlalchemy import Column, ColumnElement, Connection, Integer, bindparam, ex
 from tracker.core.fact_kinds import Kind
 from tracker.store import bulk
 from tracker.store.items import highest_id
+from tracker.store.new_items import has_start
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
 from tracker.store.tables.state import item_uses, pending, review_ranges, reviews, reworked
-from tracker.store.new_items import has_start
 
 _KEPT = 1000
 

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import repeat
 from typing import NamedTuple
 
-from sqlalchemy import Connection, exists, func, select
+from sqlalchemy import Connection, exists, select
 
 from tracker.store import bulk
 from tracker.store.tables.state import reworked
@@ -57,7 +57,9 @@ def any_after(connection: Connection, review_id: int) -> bool:
 def done_among(connection: Connection, ids: range) -> Done | None:
     """None if none of these items was reworked."""
     query = select(*reworked.c["item_id", *Done._fields])
-    rows = connection.execute(query.where(reworked.c.item_id.between(ids.start, ids.stop - 1))).all()
+    rows = connection.execute(
+        query.where(reworked.c.item_id.between(ids.start, ids.stop - 1))
+    ).all()
     if not rows:
         return None
     return Done({r.item_id for r in rows if r.updated}, {r.item_id for r in rows if r.replayed})

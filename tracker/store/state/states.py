@@ -1,6 +1,5 @@
 """Each item's state, read and written as arrays. Every `ids` ascends."""
 
-from tracker.store import new_items
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
@@ -16,7 +15,7 @@ from tracker.model.periods import LONG_AGO, NEVER
 from tracker.model.review import last_update
 from tracker.model.state import Shapes, StateArrays, width
 from tracker.model.update import State
-from tracker.store import bulk
+from tracker.store import bulk, new_items
 from tracker.store.arrays import (
     STORED_FLOAT,
     dates,

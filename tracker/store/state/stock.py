@@ -1,6 +1,6 @@
 """Each item's stock, read and written as arrays. Every `ids` ascends."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from sqlalchemy import Connection, select

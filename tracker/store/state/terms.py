@@ -1,6 +1,5 @@
 """The items' own terms of ordering, as arrays."""
 
-from tracker.core.text import match_key
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
+from tracker.core.text import match_key
 from tracker.model.arrays import Floats, Ints, Rows
 from tracker.store.state.by_item import unusual
 from tracker.store.tables.catalogue import items
@@ -32,7 +32,9 @@ class OwnTerms(Rows):
         """The suppliers' keys, of which "" is for none, and each item's place among them."""
         named, places = np.flatnonzero(self.supplier), {"": 0}
         place = np.zeros(len(self), np.int64)
-        place[named] = [places.setdefault(match_key(name), len(places)) for name in self.supplier[named]]
+        place[named] = [
+            places.setdefault(match_key(name), len(places)) for name in self.supplier[named]
+        ]
         return list(places), place
 
 

@@ -1,13 +1,13 @@
 """Items, of which none is ever deleted, and how they hang together."""
 
-from sqlalchemy import Date, Index
-from tracker.store.tables.columns import where
 from typing import Any
 
 from sqlalchemy import (
     JSON,
     Column,
+    Date,
     Double,
+    Index,
     Integer,
     Table,
     Text,
@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 
 from tracker.core.item_settings import ITEM_SETTINGS
-from tracker.store.tables.columns import Key, flag, key, metadata, required
+from tracker.store.tables.columns import Key, flag, key, metadata, required, where
 
 
 def _setting(name: str, type_: type[Any]) -> Column[Any]:

@@ -1,7 +1,6 @@
 """The plan of each stocked item. `model.plan.plans.Plans` says what each figure is."""
 
-from sqlalchemy import literal_column
-from sqlalchemy import Column, Date, Double, Index, Integer, Table
+from sqlalchemy import Column, Date, Double, Index, Integer, Table, literal_column
 
 from tracker.store.tables.columns import Key, flag, key, metadata, required, where
 

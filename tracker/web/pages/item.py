@@ -1,8 +1,5 @@
 """One item: its charts, the working of its level, and its settings."""
 
-from tracker.service.catalogue import terms_dropped
-from tracker.service.stock.outcomes import left_over
-from tracker.web.wording import for_input
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from operator import attrgetter
@@ -15,12 +12,15 @@ from tracker.core.enums import Period
 from tracker.core.item_settings import ITEM_SETTINGS, OPTIONAL_SETTINGS
 from tracker.core.text import printable
 from tracker.errors import InputError
+from tracker.service.catalogue import terms_dropped
 from tracker.service.reports.item_detail import item_detail
+from tracker.service.stock.outcomes import left_over
 from tracker.settings import Settings
 from tracker.web.charts import charts_of
 from tracker.web.pages.showing import review_and_show
 from tracker.web.parameters import Text, TheTracker
 from tracker.web.rendering import link, redirect, render
+from tracker.web.wording import for_input
 
 router = APIRouter()
 

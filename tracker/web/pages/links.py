@@ -1,10 +1,10 @@
 """Recipes and merges: what selling an item takes of others, and codes that are one product."""
 
-from tracker.service.stock.outcomes import after_merging
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
+from tracker.service.stock.outcomes import after_merging
 from tracker.web.pages.showing import review_and_show
 from tracker.web.parameters import Text, TheTracker, Words
 from tracker.web.rendering import render

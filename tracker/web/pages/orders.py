@@ -1,10 +1,7 @@
 """Orders under way: the list, each one's document, and receiving, moving or cancelling it."""
 
-from collections.abc import Sequence
-from tracker.api import Tracker
-from tracker.core.format import exact
-from tracker.errors import ConflictError, DoubtfulError
 import secrets
+from collections.abc import Sequence
 from datetime import date
 from email.utils import parseaddr
 from itertools import groupby
@@ -14,7 +11,9 @@ from urllib.parse import quote, urlencode
 from fastapi import APIRouter, Form, Query, Request, Response
 from pydantic import BaseModel, Field, model_validator
 
-from tracker.core.format import day, plural
+from tracker.api import Tracker
+from tracker.core.format import day, exact, plural
+from tracker.errors import ConflictError, DoubtfulError
 from tracker.options import LineKey
 from tracker.records import Order, OrderDocument
 from tracker.service.reports import paging

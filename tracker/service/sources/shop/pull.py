@@ -8,6 +8,7 @@ from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.net import http
 from tracker.service import catalogue
+from tracker.service.actions.action import acting
 from tracker.service.sources.job import Job
 from tracker.service.sources.shop import notes as saved
 from tracker.service.sources.shop import orders, totals
@@ -42,7 +43,8 @@ def pull_shop(job: Job[ShopSource], shop: Shop) -> None:
         if job.source.stock:
             _notice_shared_codes(job, products)
             totals.store_stock(job, connection, notes, products)
-        catalogue.apply(connection, job.site, _described(connection, products))
+        with acting(job.site, connection) as action:
+            catalogue.change(action, _described(connection, products))
         notes.save(job, connection)
 
 
