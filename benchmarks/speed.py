@@ -1,7 +1,7 @@
 """Nights at warehouse scale, beside peers that recompute the level from the year's CSV.
 
 python -m benchmarks.speed [--peers-python PATH] [--statsforecast] [--items N] [--nights N]
-    [SITE ...]
+    [--beside CHECKOUT] [SITE ...]
 """
 
 import argparse
@@ -34,6 +34,7 @@ def main() -> None:
     parser.add_argument("--statsforecast", action="store_true", help="the slowest peer too")
     parser.add_argument("--items", type=int, help="for all the sites and the peers")
     parser.add_argument("--nights", type=int, default=NIGHTS, choices=range(1, NIGHTS + 1))
+    parser.add_argument("--beside", type=Path, help="another release, to run `stock` with too")
     parser.add_argument("sites", nargs="*", default=[*SITES], help=", ".join(SITES))
     arguments = parser.parse_args()
     compileall.compile_dir(Path(__file__).parents[1] / "tracker", quiet=1)  # as installing does
@@ -41,6 +42,10 @@ def main() -> None:
         year = Warehouse(Path(scratch, "peers"), arguments.items or ITEMS, 365).folder
         size = {"items": arguments.items} if arguments.items else {}
         sites = {n: Warehouse(Path(scratch, n), **SITES[n] | size) for n in arguments.sites}
+        if other := arguments.beside:
+            compileall.compile_dir(other / "tracker", quiet=1)
+            theirs = SITES["stock"] | size | {"checkout": other}
+            sites["stock, beside"] = Warehouse(Path(scratch, "beside"), **theirs)
         script = Path(__file__).with_name("peers.py").resolve()
         costs: dict[str, list[Cost]] = defaultdict(list)
 
@@ -61,7 +66,7 @@ def main() -> None:
             run_peer("polars")
             for name, site in sites.items():
                 note(f"{name}: night", site.night(number))
-                if name == "stock":
+                if name in ("stock", "stock, beside"):
                     note(f"{name}: order list", site.tracker("reorder", "--format", "csv"))
         _print_table(costs)
         for name, site in sites.items():

@@ -70,15 +70,18 @@ class Warehouse:
         *,
         stock_days: int | None = None,
         stays_loaded: bool = False,
+        checkout: Path | None = None,
         **settings: str,
     ) -> None:
         """With `stock_days`, it sends stock each night, and did so for as many days before.
 
-        With `stays_loaded`, one process does all nights, as the daemon does.
+        With `stays_loaded`, one process does all nights, as the daemon does. With `checkout`, the
+        commands are those of the release in that folder.
         """
         self.folder, self.has_stock = folder, stock_days is not None
         self._daemon = ProcessPoolExecutor(1, get_context("spawn")) if stays_loaded else None
         self.env = os.environ | {f"TRACKER_{key.upper()}": text for key, text in settings.items()}
+        self.env |= {"PYTHONPATH": str(checkout.resolve())} if checkout else {}
         self.first_night = datetime.now().astimezone().date() - timedelta(NIGHTS)
         folder.mkdir(parents=True)
         # A child's peak memory starts from its parent's, so this process has to stay small.
