@@ -1,5 +1,8 @@
-"""Text with separators. Polars reads plain blocks; the `csv` module takes over at the first that
-has a line break in a cell or a stray quote, since it can tell which line a row starts on."""
+"""Text with separators.
+
+Blocks in which each line is a row are read whole, by Polars where it can. From the first block with
+a line break in a cell or a stray quote, rows are read one by one, each with the line it starts on.
+"""
 
 import csv
 import re
@@ -13,7 +16,15 @@ import polars as pl
 
 from tracker.errors import InputError
 from tracker.ingest import limits
-from tracker.ingest.formats.grid import TOP_ROWS, Grid, Row, in_batches, is_filled, text_schema
+from tracker.ingest.formats.grid import (
+    TOP_ROWS,
+    Grid,
+    Row,
+    frame_of,
+    in_batches,
+    is_filled,
+    text_schema,
+)
 
 _SEPARATORS = "\t;|,"  # on a tie the earlier wins: commas also occur in names and numbers
 _BLOCK_CHARACTERS = 4_000_000
@@ -102,7 +113,7 @@ def _plain_block(block: str, separator: str, width: int) -> pl.DataFrame | None:
     if '"' in block and (
         block.count('"') % 2 or re.search(f'[{re.escape(separator)}\n](?<!  ) ++"', block)
     ):
-        return None
+        return _with_spaced_quotes(block, separator, width)
     try:
         frame = pl.read_csv(
             # Polars would take text that happens to start like a packed file for one.
@@ -115,6 +126,18 @@ def _plain_block(block: str, separator: str, width: int) -> pl.DataFrame | None:
     except pl.exceptions.PolarsError:
         return None
     return frame if frame.height == lines else None
+
+
+def _with_spaced_quotes(block: str, separator: str, width: int) -> pl.DataFrame | None:
+    """Polars does not take a quote after a space for the start of a cell, and `csv` does."""
+    lines = block.split("\n")[:-1]
+    try:
+        rows = [*csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)]
+    except csv.Error:
+        return None
+    if len(rows) != len(lines) or max(map(len, rows)) > width:
+        return None
+    return frame_of(rows, width)
 
 
 def _rows(lines: Iterator[str], line: int, separator: str, name: str) -> Iterator[Row]:

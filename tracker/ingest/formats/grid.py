@@ -74,13 +74,16 @@ def top_and_batches(rows: Iterable[Row], width: int) -> tuple[list[Row], Iterato
 def in_batches(rows: Iterator[Row], width: int) -> Iterator[pl.DataFrame]:
     """Frames of `width` columns. The last takes in any cells that lie further right."""
     while batch := list(islice(rows, max(BATCH_CELLS // max(width, 1), _FEWEST_BATCH_ROWS))):
-        cells = (
-            row.cells if len(row.cells) <= width else _folded(row.cells, width) for row in batch
-        )
-        columns = [*zip_longest(*cells, fillvalue="")]
-        columns += [("",) * len(batch)] * (width - len(columns))
-        frame = pl.DataFrame(columns, schema=text_schema(width), orient="col")
+        cells = [r.cells if len(r.cells) <= width else _folded(r.cells, width) for r in batch]
+        frame = frame_of(cells, width)
         yield frame.with_columns(line=pl.Series([row.line for row in batch], dtype=pl.UInt32))
+
+
+def frame_of(rows: Sequence[Sequence[str]], width: int) -> pl.DataFrame:
+    """Short rows are filled up with empty cells."""
+    columns = [*zip_longest(*rows, fillvalue="")]
+    columns += [("",) * len(rows)] * (width - len(columns))
+    return pl.DataFrame(columns, schema=text_schema(width), orient="col")
 
 
 def _folded(cells: Sequence[str], width: int) -> Sequence[str]:
