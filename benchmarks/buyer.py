@@ -20,11 +20,11 @@ from tracker.options import NewFact, Upload
 class Shop:
     """Its items are the rows of a panel, and their codes the row numbers."""
 
-    def __init__(self, panel: Panel, folder: str, **stock: Any) -> None:
+    def __init__(self, panel: Panel, folder: str, holidays: str, **stock: Any) -> None:
         self.panel, self.today = panel, date.min
         given = {"folder": folder, "timezone": "UTC", "period": panel.calendar.period}
         self.tracker = Tracker(
-            Settings.model_validate({**given, "stock": stock}),
+            Settings.model_validate({**given, "holidays": holidays, "stock": stock}),
             clock=lambda: datetime.combine(self.today, time(8), UTC),
         )
 
@@ -48,14 +48,22 @@ class Shop:
         file = Upload("sales.csv", pl.DataFrame(rows).write_csv().encode())
         self.tracker.import_file(file, ImportOptions(kind=Kind.SALES, totals=True, **span))
 
+    def describe(self, settings: dict[str, Floats | float]) -> None:
+        """By the headers of a catalogue. NaN is not set."""
+        rows = np.arange(len(self.panel))
+        given = {name: each + 0.0 * rows for name, each in settings.items()}
+        if given := {name: each for name, each in given.items() if not np.isnan(each).all()}:
+            table = pl.DataFrame({"item": codes(rows), **given}, nan_to_null=True)
+            self.tracker.import_items(Upload("items.csv", table.write_csv().encode()))
+
     def review(self) -> None:
         self.tracker.review(self.today - timedelta(1), mail=False)
 
 
 @contextmanager
-def open_shop(panel: Panel, history: int, **stock: Any) -> Iterator[Shop]:
+def open_shop(panel: Panel, history: int, holidays: str = "", **stock: Any) -> Iterator[Shop]:
     """With the panel's first `history` periods imported."""
-    with TemporaryDirectory() as folder, (shop := Shop(panel, folder, **stock)).tracker:
+    with TemporaryDirectory() as folder, (shop := Shop(panel, folder, holidays, **stock)).tracker:
         shop.sell(0, panel.demand[:, :history])
         yield shop
 
@@ -69,9 +77,6 @@ class ListFollower:
     def __init__(self, shop: Shop, game: Game, counted: Flags, *, sees_demand: bool) -> None:
         self.shop, self.game, self.counted, self.sees_demand = shop, game, counted, sees_demand
         self.start, self.lead = len(shop.panel.periods) - game.steps, int(game.lead[0])
-        if game.pack.any():
-            packs = {"item": codes(np.arange(len(game.pack))), "pack size": game.pack}
-            shop.tracker.import_items(Upload("items.csv", pl.DataFrame(packs).write_csv().encode()))
 
     def order(self, step: int, shelf: Shelf) -> Floats:
         if step == 0:
@@ -89,8 +94,9 @@ class ListFollower:
         demand = self.game.demand[:, step]
         sold = demand if self.sees_demand else np.where(np.isnan(demand), np.nan, sales)
         self.shop.sell(self.start + step, sold[:, None])
-        facts = self._facts(Kind.ORDERS, step, shelf.due[:, step + self.lead])
+        facts = self._facts(Kind.ORDERS, step, shelf.ordered[:, step])
         facts += self._facts(Kind.RECEIPTS, step, shelf.due[:, step])
+        facts += self._facts(Kind.ADJUSTMENTS, step, -shelf.wasted[:, step])
         facts += self._facts(Kind.COUNTS, step + 1, shelf.on_hand, every=self.counted[:, step])
         self.shop.tracker.record_facts(facts)
 

@@ -1,6 +1,7 @@
 """Panels of real demand: `item,date,quantity`, a row per period from each item's first sale on."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Self
 
@@ -10,7 +11,7 @@ import polars as pl
 from tracker.core.enums import Period
 from tracker.model.arrays import Flags, Floats, Ints, previous
 from tracker.model.demand.observations import Observations
-from tracker.model.periods import Calendar
+from tracker.model.periods import Calendar, day_number
 
 HORIZONS = {Period.DAY: 14, Period.WEEK: 4, Period.MONTH: 3}
 ORIGINS = 4
@@ -47,6 +48,13 @@ class Panel:
         periods = calendar.period_of(np.array(weeks, "datetime64[D]").astype(np.int64))
         return cls("vn2", calendar, periods, demand)
 
+    @classmethod
+    def of_weeks(cls, name: str, demand: Floats) -> Self:
+        """Made-up demand, from the first week of 2021 on."""
+        calendar = Calendar(Period.WEEK)
+        first = calendar.period_of(day_number(date(2021, 1, 4)))
+        return cls(name, calendar, first + np.arange(demand.shape[1]), demand.astype(np.float64))
+
     def __len__(self) -> int:
         return len(self.demand)
 
@@ -82,6 +90,9 @@ class Panel:
 
     def until(self, column: int) -> Self:
         return replace(self, periods=self.periods[:column], demand=self.demand[:, :column])
+
+    def since(self, column: int) -> Self:
+        return replace(self, periods=self.periods[column:], demand=self.demand[:, column:])
 
     def scorable(self) -> Self:
         """The items that have a scale, and a row in every period from the first origin on."""

@@ -85,7 +85,8 @@ class Shop(Tracker):
 
     def why(self, item="A"):
         [reason] = self.reorder_why(item)
-        return " ".join(f"{step.text} {step.figure}" for step in steps(reason, self.today))
+        found = steps(reason, self.today, self.settings.currency)
+        return " ".join(f"{step.text} {step.figure}" for step in found)
 
     def open_alerts(self):
         return sorted(alert.kind for alert in self.alerts())

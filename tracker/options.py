@@ -91,6 +91,7 @@ class NewFact:
     date: datetime.date | None = None
     location: str = ""
     note: str = field(default="", repr=False)  # the number of a receipt's delivery note
+    expires: datetime.date | None = field(default=None, repr=False)  # of a count or a receipt
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,10 @@ ITEM_SETTINGS = pick(
         {"alpha": 0.5},
         {"method": "ses"},
         {"demand_from": "counts"},
+        {"shelf_life_days": 1},
+        {"shelf_life_days": 6},
+        {"shelf_life_days": None},
+        {"price": 4, "unit_cost": 3},
         {"retired": True},
         {"retired": False},
     ]
@@ -79,6 +83,8 @@ STOCK_SETTINGS = pick(
         {"lead_time_days": 3},
         {"order_every_days": 3},
         {"backorders": True},
+        {"aim": "profit"},
+        {"aim": "profit", "shelf_life_days": 9},
     ]
 )
 
@@ -101,7 +107,7 @@ class Business(RuleBasedStateMachine):
             "item,date,ordered", [("A", day(31), 80), ("COUNTED", day(26), 40)], kind=Kind.ORDERS
         )
         shop.review(mail=False)
-        self.state = None
+        self.state, self.dated = None, set()
         self.client = self.stack.enter_context(visit(shop))
 
     def teardown(self):
@@ -161,6 +167,20 @@ class Business(RuleBasedStateMachine):
         more = {"note": note * (kind is Kind.RECEIPTS), "location": location, "add": True}
         with self._doing(regret):
             self.shop.record(item, quantity, kind=kind, date=self._day(days_ago), **more)
+
+    @rule(
+        item=ITEMS,
+        kind=pick([Kind.COUNTS, Kind.RECEIPTS]),
+        quantity=QUANTITIES,
+        days_ago=DAYS_AGO,
+        keeps=pick([0, 2, 10, 200, -4]),
+        regret=REGRET,
+    )
+    def give_an_expiry_date(self, item, kind, quantity, days_ago, keeps, regret):
+        dates = {"date": self._day(days_ago), "expires": self._day(-keeps)}
+        with self._doing(regret):
+            self.shop.record(item, quantity, kind=kind, **dates)
+            self.dated.add(item)
 
     # ---- Orders
 
@@ -294,7 +314,16 @@ class Business(RuleBasedStateMachine):
         for line in shop.reorder(everything=True):
             if line.last_counted and not line.estimated and line.item not in linked:
                 own = [fact for fact in facts if fact.item == line.item]
-                assert line.on_hand in _balances(own, line.last_counted, shop.settings.stock)
+                balances = _balances(own, line.last_counted, shop.settings.stock)
+                if self._spoils(line):  # then some may have expired, but none can have appeared
+                    assert line.on_hand <= max(balances) + 1e-6
+                else:
+                    assert line.on_hand in map(pytest.approx, balances)
+
+    def _spoils(self, line):
+        [item] = self.shop.items(*_key(line))
+        life = item.shelf_life_days or self.shop.settings.stock.shelf_life_days
+        return life or line.item in self.dated
 
     def _no_line_has_more_open_than_is_missing(self):
         for line in self.shop.orders(history=True):
@@ -352,7 +381,7 @@ def _balances(facts, counted, stock):
     for fact in facts:
         if fact.kind is Kind.RECEIPTS and 0 < (fact.date - counted).days <= 3:
             found |= {each - fact.quantity for each in found}
-    return [pytest.approx(each if stock.backorders else max(each, 0)) for each in found]
+    return [each if stock.backorders else max(each, 0) for each in found]
 
 
 def _counted_stock(state):

@@ -69,6 +69,11 @@ def test_columns_can_be_named(catalogue):
     assert rows.select("item", "supplier").rows() == [("A", "Acme")]
 
 
+@pytest.mark.parametrize("line", ["-----", "```"])
+def test_a_ruled_line_is_no_record(catalogue, line):
+    assert catalogue(f"item,cost\nA,1\nB,2\n{line}\n")["item"].to_list() == ["A", "B"]
+
+
 def test_a_row_of_totals_is_no_record(read):
     def names(text, *required):
         fields = {name: Field(required=True) for name in required}

@@ -80,7 +80,7 @@ def _pull_from_a_web_shop(shop):
 def _order_and_receive(shop):
     shop.tell("orders", 61, 8, "FLOUR", location="Bakery")
     [order] = shop.orders("FLOUR")
-    shop.receive_order(order.id, {"FLOUR": 5}, date=day(62), note="DN-1")
+    shop.receive_order(order.id, {"FLOUR": 5}, date=day(62), note="DN-1", expires=day(400))
 
 
 def _send_snapshots(shop):

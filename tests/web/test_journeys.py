@@ -187,7 +187,7 @@ def test_from_the_order_to_the_delivery(kiosk, browse, device):
     expect(page.get_by_role("status")).to_contain_text("Now due on 23 Mar.")
     page.get_by_role("link", name="On order").click()
     page.get_by_role("link", name="Receive").click()
-    page.get_by_label("TEA").click()
+    page.get_by_role("spinbutton", name="TEA").click()
     page.keyboard.type("18")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     page.get_by_role("button", name="Save the delivery").dblclick()

@@ -24,9 +24,10 @@ class Facts(Base):
         feed: str = DEFAULT_FEED,
         add: bool = False,
         note: str = "",
+        expires: date | None = None,
     ) -> ImportResult:
         """One fact. It replaces that day's total, unless `add` is set or it has a new `note`."""
-        fact = NewFact(item, quantity, kind, date, location, note)
+        fact = NewFact(item, quantity, kind, date, location, note, expires)
         return self.record_facts([fact], feed=feed, add=add)
 
     def record_facts(

@@ -68,6 +68,7 @@ class Orders(Base):
         seen: Mapping[LineKey, float] | None = None,
         cancel_rest: bool = False,
         sure: bool = False,
+        expires: Mapping[LineKey, date] | date | None = None,
     ) -> ImportResult:
         """Records a delivery: all that is open, or so much of each item.
 
@@ -76,7 +77,7 @@ class Orders(Base):
         """
         from tracker.service.stock import receiving
 
-        came = receiving.Delivery(quantities, date, note, seen, cancel_rest, sure)
+        came = receiving.Delivery(quantities, date, note, seen, cancel_rest, sure, expires)
         return receiving.receive(self.site, order_id, came, once_key)
 
     def correct_receipt(

@@ -27,13 +27,24 @@ def record(
     feed: Annotated[str, typer.Option(help="The source.")] = DEFAULT_FEED,
     add: p.Add = False,
     note: Annotated[str, typer.Option(help="Of a receipt: the delivery note's number.")] = "",
+    expires: Annotated[
+        date | None, p.date_option("--expires", "Of a count or receipt: the last day to sell it.")
+    ] = None,
 ) -> None:
     """Record one fact.
 
     Example: tracker record FLOUR 12 --kind counts
     """
     result = p.open_tracker(context).record(
-        item, quantity, kind=kind, date=day, location=location, feed=feed, add=add, note=note
+        item,
+        quantity,
+        kind=kind,
+        date=day,
+        location=location,
+        feed=feed,
+        add=add,
+        note=note,
+        expires=expires,
     )
     stored = result.record
     say(f"Recorded {kind} of {quantity:.15g} for {item} on {stored.last_day} (import {stored.id}).")

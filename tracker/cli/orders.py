@@ -72,6 +72,9 @@ def receive(
     sure: Annotated[
         bool, typer.Option("--sure", help="It is right, though it is far too much or a repeat.")
     ] = False,
+    expires: Annotated[
+        date | None, p.date_option("--expires", "The last day on which it can be sold.")
+    ] = None,
 ) -> None:
     """Record a delivery: by default, all that is still open.
 
@@ -81,7 +84,13 @@ def receive(
     amounts = _amounts(tracker.order_document(order_id).lines, items or [], quantity, location)
     try:
         result = tracker.receive_order(
-            order_id, amounts, date=day, note=note, cancel_rest=cancel_rest, sure=sure
+            order_id,
+            amounts,
+            date=day,
+            note=note,
+            cancel_rest=cancel_rest,
+            sure=sure,
+            expires=expires,
         )
     except DoubtfulError as doubt:
         raise InputError(f"{doubt} Nothing was saved. If it is right, add --sure.") from None

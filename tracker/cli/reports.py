@@ -1,5 +1,6 @@
 """Commands that show demand: where it stands, how it got there and where it is going."""
 
+import re
 from collections import Counter
 from dataclasses import asdict, replace
 from typing import Annotated
@@ -139,9 +140,13 @@ def simulate(
     """
     found = p.open_tracker(context).simulate(item, location, service_levels=service_level)
     held = "stock_value" if found.items_with_cost else "stock"
-    columns = f"service_level service fill_rate {held} cover_rule_{held} in_use"
-    table = output is p.Format.TABLE
-    options = map(_rounded, found.options) if table else found.options
+    table, options = output is p.Format.TABLE, found.options
+    waste = " waste" * any(option.waste for option in options)
+    columns = f"service_level service fill_rate {held}{waste} cover_rule_{held} in_use"
+    if best := found.for_profit:
+        columns = f"aim service_level fill_rate {held}{waste} lost_margin total_cost in_use"
+        options = options + [best] * (table or best.in_use)
+    options = [*map(_rounded, options)] if table else options
     show(options, ServiceOption, output, columns, empty="", decimals=3)
     if table:
         items = "a sample of " * found.sampled + plural(found.items, "item")
@@ -149,18 +154,23 @@ def simulate(
         priced = found.items_with_cost
         notice(
             f"Had you followed the order list {days}, for {items}.",
-            "service    = the share of order cycles that ended without running out",
+            "" if best else "service    = the share of order cycles that ended without running out",
             "fill rate  = the share of demand that was served",
             "stock      = what was held on an average day"
             + f", of the {plural(priced, 'item')} with a unit cost" * (0 < priced < found.items),
-            "cover rule = what ordering a fixed number of days' sales needs for that fill rate",
+            "total cost = lost margin, holding and waste in those days"
+            + '. For the last row, set aim = "profit" under [stock].' * (not best.in_use)
+            if best
+            else "cover rule = what ordering so many days' sales needs for that fill rate",
         )
 
 
 def _rounded(option: ServiceOption) -> ServiceOption:
-    """Shares need three decimals, and stock does not."""
-    stocks = {name: held for name, held in asdict(option).items() if "stock" in name and held}
-    return replace(option, **{name: round(held, held < 100) for name, held in stocks.items()})
+    """Shares need three decimals, and stock does not. For profit, each item has its own level."""
+    figures = asdict(option).items()
+    stocks = {n: held for n, held in figures if held and re.search("stock|waste|margin|cost", n)}
+    shown = {name: round(held, held < 100) for name, held in stocks.items()}
+    return replace(option, **shown | ({"service_level": None} if option.aim == "profit" else {}))
 
 
 @app.command()

@@ -127,11 +127,11 @@ def _explain(tracker: "Tracker", reasons: list[OrderReason], output: p.Format) -
         rows = [
             _Step(r.line.item, r.line.location, *s)
             for r in reasons
-            for s in steps(r, tracker.site.today())
+            for s in steps(r, tracker.site.today(), tracker.settings.currency)
         ]
         show(rows, _Step, output, empty="")
     for reason in reasons if output is p.Format.TABLE else ():
-        line, found = reason.line, steps(reason, tracker.site.today())
+        line, found = reason.line, steps(reason, tracker.site.today(), tracker.settings.currency)
         say(at(line.name or line.item, line.location))
         width = max(len(step.figure) for step in found)
         for step in found:

@@ -49,6 +49,17 @@ class AlertKind(Declared):
             urgent=True,
         ),
     )
+    EXPIRY = (
+        "expiry",
+        _Traits(
+            "Will expire",
+            "amber",
+            "to expire unsold",
+            by_difference=True,
+            by_forecast=True,
+            urgent=True,
+        ),
+    )
     ORDER_OVERDUE = (
         "order_overdue",
         _Traits("Order overdue", "amber", "overdue from the supplier", urgent=True),
@@ -78,6 +89,10 @@ class AlertKind(Declared):
             by_forecast=True,
             reminds=False,
         ),
+    )
+    WASTE = (
+        "waste",
+        _Traits("Much waste", "amber", "with much waste", by_difference=True, reminds=False),
     )
     DRIFT_UP = (
         "drift_up",

@@ -162,6 +162,25 @@ class Item:
     like: str | None = _setting(
         str, "Or the code of an item that it sells like", "like item, sells like", shapes_state=True
     )
+    price: float | None = _setting(
+        float,
+        "Selling price, without tax",
+        "selling price, sale price, sales price, sell price, retail price, variant price,"
+        " regular price, verkaufspreis, vk preis, prix vente, precio venta, preco venda,"
+        " prezzo vendita, verkoopprijs",
+        _AMOUNT,
+        beside=r"[$€£¥]",
+    )
+    shelf_life_days: float | None = _setting(
+        float,
+        "Days that it keeps",
+        "shelf life, shelf life in days, haltbarkeit, vida util, houdbaarheid",
+        {"ge": 1, "le": 36_500},
+        follows="stock.shelf_life_days",
+        flags=("--shelf-life",),
+        beside=_DAYS,
+        shapes_state=True,
+    )
 
 
 ITEM_SETTINGS: dict[str, Setting] = {

@@ -3,7 +3,7 @@
 import shlex
 from datetime import date
 
-from tracker.core.format import day, exact, plural
+from tracker.core.format import day, exact, plural, quantity
 
 
 def limits_run_out(when: date, least: float | None, most: float | None, today: date) -> str:
@@ -39,6 +39,22 @@ def lot_is_large(quantity: float, lasts_days: float) -> str:
     years = round(lasts_days / 365)
     worth = f"about {years:,} years' worth" if years > 1 else "more than a year's worth"
     return f"{exact(quantity)} is the least that can be ordered, and {worth}. Ask for fewer."
+
+
+def expires_unsold(unsold: float, last_day: date, today: date) -> str:
+    """Follows the item's name, or "It"."""
+    some = f"about {quantity(unsold)}"
+    if last_day < today:
+        return f"has stock that is past its date, and {some} will not sell. Take it off the shelf."
+    when = f"from {day(last_day, today)}" if last_day > today else "today"
+    return f"will have {some} left to expire, {when}. Mark it down, use it up or move it."
+
+
+def held_back(amount: float, busiest: float, period: str) -> str:
+    return (
+        f"{quantity(amount)} more would cover all doubt, but are held back: it has never sold more"
+        f" than {quantity(busiest)} in a {period}. If you expect more, add an event or a minimum."
+    )
 
 
 def _by(when: date, today: date) -> str:

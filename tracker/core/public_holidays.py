@@ -7,12 +7,12 @@ from datetime import date
 from functools import cache
 
 _YEARS = range(1995, 2051)
-_MOST = 16  # each takes room in every item's state
+_STILL_KEPT = 2020  # a holiday has to come twice from this year on
 
 
 @cache
 def holiday_dates(place: str) -> tuple[tuple[date, ...], ...]:
-    """The dates of each holiday that comes in most years, for a place such as GB or US-CA.
+    """The dates of each holiday that recurs, for a place such as GB or US-CA.
 
     >>> date(2026, 4, 3) in holiday_dates("GB")[1]  # Good Friday
     True
@@ -23,7 +23,14 @@ def holiday_dates(place: str) -> tuple[tuple[date, ...], ...]:
     try:
         # It warns of years that it has no dates for, as with India's before 2001.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            found = holidays.country_holidays(country, region or None, _YEARS, observed=False)
+            plain = holidays.country_holidays(country, region or None)
+            # Holidays are told apart by name. Unless it is told a language that it has, the
+            # library names them in the machine's.
+            english = (each for each in plain.supported_languages if each.startswith("en"))
+            language = min(english, default=plain.default_language)
+            found = holidays.country_holidays(
+                country, region or None, _YEARS, observed=False, language=language
+            )
     except NotImplementedError:
         regions = holidays.list_supported_countries().get(country)
         example = f'"{country}-{regions[0]}"' if regions else '"GB" or "US-CA"'
@@ -34,5 +41,8 @@ def holiday_dates(place: str) -> tuple[tuple[date, ...], ...]:
         for name in found.get_list(day):
             # Dates that depend on sighting the moon are marked as estimated.
             by_name[re.sub(r"\s*\(.*", "", name)].append(day)
-    regular = [days for days in by_name.values() if len({d.year for d in days}) > len(_YEARS) / 2]
-    return tuple(sorted(map(tuple, regular))[:_MOST])
+    return tuple(sorted({tuple(days) for days in by_name.values() if _recurs(days)}))
+
+
+def _recurs(days: list[date]) -> bool:
+    return len({day.year for day in days if day.year >= _STILL_KEPT}) > 1

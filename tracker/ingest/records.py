@@ -104,7 +104,8 @@ def _named_rows(columns: Columns, remarks: Remarks) -> pl.DataFrame:
 def without_total_rows(rows: pl.DataFrame, texts: list[str], required: list[str]) -> pl.DataFrame:
     """Such a row says "Total" and nothing else in words. It comes last, or lacks what others need.
 
-    A supplier that is called Total stands among the others, or has an address.
+    A supplier that is called Total stands among the others, or has an address. A ruled line, such
+    as "-----", is no record either.
     """
     if rows.is_empty() or not texts:
         return rows
@@ -115,7 +116,8 @@ def without_total_rows(rows: pl.DataFrame, texts: list[str], required: list[str]
     is_total = (pl.any_horizontal(cells.str.contains(vocabulary.IS_TOTAL)) & is_last) | (
         pl.any_horizontal(cells.str.contains(vocabulary.LABELS_TOTAL)) & is_incomplete
     )
-    return rows.filter(~(is_total & is_alone).fill_null(False))
+    is_rule = pl.any_horizontal(cells.str.contains(r"^[-=_*`~]{3,}$"))
+    return rows.filter(~((is_total | is_rule) & is_alone).fill_null(False))
 
 
 def numbers_of(

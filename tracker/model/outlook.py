@@ -10,7 +10,7 @@ import numpy as np
 from tracker.model.arrays import Floats, Ints, ratio, totals
 from tracker.model.demand.events import Uplifts
 from tracker.model.forecast.distribution import Distribution
-from tracker.model.forecast.errors import RATE_POWER, shaped
+from tracker.model.forecast.errors import RATE_POWER, shaped, skew_of
 from tracker.model.forecast.model import DemandPath
 from tracker.model.forecast.open_days import trading_periods
 from tracker.model.periods import Calendar
@@ -61,7 +61,8 @@ def blended(own: DemandPath, start: DemandPath, weight: Floats) -> DemandPath:
         return ours + weight[:, None] * (theirs - ours)
 
     def both(ours: Distribution, theirs: Distribution) -> Distribution:
-        return shaped(mix(ours.mean, theirs.mean), mix(ours.variance, theirs.variance))
+        skew = mix(skew_of(ours), skew_of(theirs))
+        return shaped(mix(ours.mean, theirs.mean), mix(ours.variance, theirs.variance), skew)
 
     return DemandPath(
         mix(own.expected, start.expected),
@@ -85,7 +86,8 @@ def lifted(usual: PathOf, uplifts: Uplifts, rows: Ints, days: Ints) -> DemandPat
 
     def scaled(demand: Distribution, mean: Floats) -> Distribution:
         variance = demand.variance * ratio(mean, demand.mean) ** RATE_POWER
-        return shaped(mean, variance + (UPLIFT_DOUBT * np.maximum(mean - demand.mean, 0)) ** 2)
+        doubt = UPLIFT_DOUBT * np.maximum(mean - demand.mean, 0)
+        return shaped(mean, variance + doubt**2, skew_of(demand))
 
     mean = path.within.mean * factor
     raised = DemandPath(

@@ -16,7 +16,7 @@ from tracker.model.demand.events import Events, Touched, set_aside
 from tracker.model.demand.observations import Observations
 from tracker.model.demand.observe import as_sourced, observe, usage_after
 from tracker.model.demand.sales import periods_to_apply
-from tracker.model.demand.stockouts import without_stockouts
+from tracker.model.demand.stockouts import Shelf, without_stockouts
 from tracker.model.demand.uplift import Effects, measured
 from tracker.model.periods import LONG_AGO, Calendar
 from tracker.model.spans import ItemSpans
@@ -24,14 +24,17 @@ from tracker.model.state import StateArrays, width
 from tracker.model.stock import books as stock_books
 from tracker.model.stock.books import Books
 from tracker.model.stock.counts import Counts
+from tracker.model.stock.lots import Lots
 from tracker.model.stock.movements import Movements, movements
 from tracker.model.stock.open_orders import Fills, Lines, OpenOrders
+from tracker.model.stock.spoiling import Freshness
 from tracker.model.update import Rules, State, Trace, track
 
 # Those that follow from an item's own facts. The others are judged after all items are done.
 ALERT_KINDS = frozenset(
     {
         AlertKind.STOCKOUT,
+        AlertKind.WASTE,
         AlertKind.ORDER_OVERDUE,
         AlertKind.DRIFT_UP,
         AlertKind.DRIFT_DOWN,
@@ -62,8 +65,10 @@ class Inputs:
     sales_known_until: int
     backorders: bool
     events: Events
-    is_new: Flags  # it was given a start
+    is_new: Flags  # it is known to start with no stock
     first_supply: Ints  # the day of its first order or receipt
+    shelf_life: Floats
+    lots: Lots
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,7 @@ class Observed:
 
     @property
     def ordinary(self) -> Observations:
-        """Those to try a method or a policy on."""
+        """Those to try a method on."""
         return self.observations[~self.observations.aside]
 
     def carried_at(self, days: Ints) -> Floats:
@@ -132,19 +137,19 @@ def look(inputs: Inputs, rules: Rules) -> Observed:
     if wait:
         moves = wait.using_nothing(moves, calendar)
     orders = OpenOrders(inputs.lines, inputs.named_receipts, len(origin))
+    spoils = len(inputs.lots) or not np.isnan(inputs.shelf_life).all()
+    fresh = Freshness.of(moves, inputs.lots, inputs.shelf_life) if spoils else None
     books, counts = stock_books.walk(
-        moves, Books(carried_books), orders, calendar, backorders=inputs.backorders
+        moves, fresh, Books(carried_books), orders, calendar, backorders=inputs.backorders
     )
     seen, returns = observe(daily, counts, origin, inputs.keeps_books, coverage, calendar)
     if rules.correct_for_stockouts:
         stocked = inputs.keeps_books[seen.item]
-        balance, counted = np.full(len(daily), np.nan), np.full(len(daily), LONG_AGO)
+        shelf = Shelf.unknown(len(daily))
         if stocked.any() and not inputs.backorders:  # with them, an empty shelf loses no sale
-            balance[kept] = np.where(books.figures["outsold"] > 0, np.nan, books.balance)
-            counted[kept] = books.counted
-        seen = without_stockouts(
-            seen, daily, balance, counted, origin.first_sale, coverage, calendar
-        )
+            balance = np.where(books.figures["outsold"] > 0, np.nan, books.balance)
+            shelf.put(kept, Shelf(balance, books.counted, books.figures["cleared"] > 0))
+        seen = without_stockouts(seen, daily, shelf, origin.first_sale, coverage, calendar)
     if wait:
         seen = wait.left_out_of(seen, calendar)
     seen, touched = set_aside(seen[seen.c > 0], inputs.events, inputs.facts, daily, calendar)
@@ -196,7 +201,10 @@ def alerts(
     )
     checks = {
         **conditions.of_demand(trace),
-        **conditions.of_stock(observed.moves, observed.books, observed.counts, trace),
+        **conditions.of_stock(
+            observed.moves, observed.books, observed.counts, trace, inputs.shelf_life
+        ),
+        AlertKind.WASTE: conditions.of_waste(observed.moves, observed.books, calendar),
         AlertKind.ORDER_OVERDUE: conditions.of_orders(
             inputs.lines, observed.fills, origin.last_update, inputs.as_of
         ),
@@ -212,17 +220,27 @@ def alerts(
 
 
 def _with_rows_to_stop_at(inputs: Inputs, calendar: Calendar) -> Facts:
-    """Stock moves on between facts, so the books get a row for today, and one for the end of each
-    period of sales, where a later review may take over.
+    """Stock moves on between facts, so the books get a row for today, for the evening and morning
+    around each expiry, and for the end of each period of sales, where a later review may take over.
     """
     books, origin = np.flatnonzero(inputs.keeps_books), inputs.origin
     if not len(books):
         return inputs.facts
     row, period = periods_to_apply(origin[books], calendar)
     behind = books[origin.last_update[books] < inputs.as_of]
+    lots = inputs.lots[
+        inputs.keeps_books[inputs.lots.item] & (inputs.lots.expires < inputs.lots.replaced)
+    ]
+    expiring = Facts.marks(
+        NOTHING, np.tile(lots.item, 2), np.append(lots.expires, lots.expires + 1)
+    )
+    is_new = (origin.last_update[expiring.item] < expiring.day) & (
+        np.tile(lots.came, 2) <= expiring.day
+    )
     return Facts.concatenate(
         [
             inputs.facts,
+            expiring[is_new & (expiring.day <= inputs.as_of)],
             Facts.marks(NOTHING, books[row], calendar.last_day(period)),
             Facts.marks(NOTHING, behind, np.full(len(behind), inputs.as_of)),
         ]

@@ -36,6 +36,7 @@ class Background(NamedTuple):
     late_runs_out: date | None = None
     lot_lasts_days: float | None = None
     limits: tuple[float | None, float | None] = None, None  # the user's minimum and maximum
+    shelf_life_days: float | None = None
     supplier: str = ""
     late_order: LateOrder | None = None
     needed_at: tuple[str, ...] = ()  # other locations that have it on their order list

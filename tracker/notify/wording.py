@@ -260,6 +260,35 @@ class _Note:
             return [f"{self.name} was about to run out.", self._ended("That ended")]
         return [self._limits_run_out(self.name, self.alert.since or self.today)]
 
+    def expiry(self) -> list[str]:
+        alert = self.alert
+        if alert.resolved:
+            return [f"{self.name} had stock about to expire.", self._ended("That ended")]
+        unsold, last_day = (alert.actual or 0) - (alert.expected or 0), alert.since or self.today
+        return [f"{self.name} {plan_warnings.expires_unsold(unsold, last_day, self.today)}"]
+
+    def waste(self) -> list[str]:
+        alert, life = self.alert, self.known.shelf_life_days
+        gone, used = alert.actual or 0, alert.expected or 0
+        if alert.resolved:
+            return [f"{self.name} had much waste.", self._ended("That ended")]
+        place = ["--location", alert.location] if alert.location else []
+        command = shlex.join(["tracker", "items", "set", alert.item, *place])
+        advice = (
+            f"If it spoils, give its shelf life: `{command} --shelf-life DAYS`. If you can order"
+            " more often, give the days between orders: `--order-every DAYS`."
+        )
+        if life:
+            advice = (
+                f"Check that it keeps for {plural(life, 'day')}. Less is thrown away if you order"
+                " more often or in smaller packs, lower its service level, or aim for profit."
+            )
+        return [
+            f"{self.name} has much waste: about {quantity(gone - used)} of every {quantity(gone)}"
+            f" a {self.period} have lately been thrown away or written off.",
+            advice,
+        ]
+
     def lead_time(self) -> list[str]:
         alert, usual = self.alert, self.alert.actual or 0
         whose = "Its deliveries" if self.follows else f"{self.name}: deliveries"

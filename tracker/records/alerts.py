@@ -24,6 +24,8 @@ class Alert:
     | overstock      | when it last moved       | on hand and on order    | what to keep        |
     | running_out    | when the shelf is empty  | on hand and on order    |                     |
     | lead_time      |                          | what deliveries take    | the stated days     |
+    | expiry         | the last day to sell it  | on hand                 | what sells in time  |
+    | waste          |                          | use and waste, a period | use, a period       |
     """
 
     id: int

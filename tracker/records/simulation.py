@@ -16,6 +16,13 @@ class ServiceOption:
     cover_rule_stock: float | None  # that the cover rule needs for this fill rate, if it gets there
     cover_rule_stock_value: float | None
     in_use: bool
+    aim: str = "service"  # with "profit", the level is only that of the items with no margin
+    waste: float = 0  # units, over all the days
+    # Money over all the days. None unless some items have a price and a cost.
+    lost_margin: float | None = None
+    holding_cost: float | None = None
+    waste_cost: float | None = None
+    total_cost: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,3 +45,4 @@ class Simulation:
     items: int  # that were scored
     items_with_cost: int
     sampled: bool  # the site is large, so these are some of its items
+    for_profit: ServiceOption | None = None  # if some items have a price and a cost

@@ -61,6 +61,11 @@ class OrderReason:
     min_stock: float | None
     max_stock: float | None
     allowances: tuple[str, ...] = ()  # for events, and for its being new
+    expiring: float | None = (
+        None  # unsold by `lasts_until`, which has come off the stock on arrival
+    )
+    unit_margin: float | None = None  # if it is ordered for profit, at the level that pays best
+    spoils_first: bool = False  # its shelf life ends on `lasts_until`
 
 
 @dataclass(frozen=True, slots=True)

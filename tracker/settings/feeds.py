@@ -12,7 +12,7 @@ from tracker.core.fact_kinds import Kind
 from tracker.core.moves import Move
 from tracker.settings.section import Section
 
-DETAILS = ("supplier", "supplier_code", "unit_cost", "barcode", "group")
+DETAILS = ("supplier", "supplier_code", "unit_cost", "barcode", "group", "price")
 """The settings of items that a stock list may bring along."""
 
 FIELDS = (

@@ -287,7 +287,9 @@ def _with_details() -> Select[*tuple[Any, ...]]:
     item_id = alerts.c.item_id
     query = (
         select(alerts, *items.c["code", "location", "name", "unit_cost", "supplier"])
-        .add_columns(*items.c["min_stock", "max_stock", "retired"], states.c.level)
+        .add_columns(
+            *items.c["min_stock", "max_stock", "retired", "shelf_life_days"], states.c.level
+        )
         .add_columns(*plans.c[*_PLANNED.split()], plans.c.rate.label("planned_rate"))
         .add_columns(
             last_moves.c.day.label("last_moved"), *last_moves.c["carried_day", "idle_periods"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, cast
 
-from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, and_, bindparam, exists, func, or_, select
 
 from tracker.core.item_settings import ITEM_SETTINGS, OPTIONAL_SETTINGS
 from tracker.core.text import match_key
@@ -23,6 +23,13 @@ has_facts = items.c.joined_to.is_(None) & or_(
     stands_on_its_start,
 )
 in_code_order = items.c.code_key, items.c.location_key
+
+_general = items.alias("general")
+_is_under_general = and_(
+    _general.c.code_key == items.c.code_key,
+    _general.c.location_key == "",
+    items.c.location_key != "",
+)
 
 _KEYS_AT_ONCE = 50_000
 
@@ -66,6 +73,27 @@ def ensure(
         _inherit_settings(connection, first_new)
     _fill_names(connection, {known[keys[row]]: names[row] for row in named})
     return [known[key] for key in keys]
+
+
+def with_a_general_row(connection: Connection, first_id: int) -> list[int]:
+    """The items from an id on that are at a location, and whose code also has a row without one."""
+    query = select(items.c.id).where(items.c.id >= first_id, _is_under_general)
+    return list(connection.scalars(query))
+
+
+def withdraw(connection: Connection, ids: Sequence[int]) -> set[int]:
+    """Takes out those that have no facts and only inherited settings, as if they had never turned
+    up. Returns their codes' rows without a location, which stand for them again.
+    """
+    if not ids:
+        return set()
+    is_copy = (items.c[name].is_not_distinct_from(_general.c[name]) for name in ITEM_SETTINGS)
+    query = select(items.c.id, _general.c.id).where(_is_under_general, ~_has_own_facts, *is_copy)
+    found = dict(connection.execute(query.where(bulk.among(connection, items.c.id, ids))).all())
+    # The history refers to these rows, so they stay, under a key that no code has.
+    blank = dict.fromkeys(OPTIONAL_SETTINGS)
+    change(connection, {id_: {**blank, "code_key": f" {id_}"} for id_ in found})
+    return set(found.values())
 
 
 def ids_by_key(connection: Connection, code_keys: Sequence[str]) -> dict[tuple[str, str], int]:
@@ -225,11 +253,6 @@ def _fill_names(connection: Connection, names: Mapping[int, str | None]) -> None
 
 def _inherit_settings(connection: Connection, first_new: int) -> None:
     """What was set for a code without a location holds at each location where it turns up."""
-    general = items.alias()
-    inherited = {name: func.coalesce(general.c[name], items.c[name]) for name in ITEM_SETTINGS}
-    connection.execute(
-        items.update()
-        .where(items.c.id >= first_new, items.c.location_key != "")
-        .where(general.c.code_key == items.c.code_key, general.c.location_key == "")
-        .values(inherited)
-    )
+    inherited = {name: func.coalesce(_general.c[name], items.c[name]) for name in ITEM_SETTINGS}
+    update = items.update().where(items.c.id >= first_new, _is_under_general)
+    connection.execute(update.values(inherited))

@@ -32,7 +32,7 @@ def test_expiry_dates_are_not_the_day_of_a_count(read):
         (5, date(2026, 8, 19)),
     ]
     assert reading.understanding.columns["expiry"] == "DATA DE VALIDADE"
-    assert "for 4 items. They are not kept." in " ".join(reading.understanding.notices)
+    assert "gives expiry dates, for 4 items." in " ".join(reading.understanding.notices)
 
 
 @pytest.mark.parametrize("year", ["2026", "2027"])

@@ -34,6 +34,7 @@ def smooth(quantities, alpha, k=None, c=None, rule=GapRule.ANDERSON, sold_out=No
         sold_out=np.array(sold_out or [False] * len(k)),
         left=np.full(len(k), np.nan),
         aside=np.zeros(len(k), bool),
+        by_weekday=np.zeros((len(k), 7)),
     )
     rules = Rules(DAILY, Detector(DAILY), ForecastModel(DAILY, Method.SES), rule)
     return track(State.blank(rules, 1), seen, np.array([alpha], dtype=float), rules).steps

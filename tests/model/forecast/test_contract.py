@@ -61,7 +61,7 @@ def for_all(*days):
 
 def test_is_registered_and_small(method):
     assert method in METHODS
-    assert learned(CALENDARS["week"], method)[1].pack().shape[1] <= 90
+    assert learned(CALENDARS["week"], method)[1].pack().shape[1] <= 116
 
 
 @every_calendar

@@ -4,11 +4,11 @@ from scipy import stats
 
 
 def test_by_hand(site):
-    # One error of 10, made at a forecast of 10.5. The usual rate is the mean, 15.5.
-    measured = 0.82 * 100 * (15.5 / 10.5) ** 1.3
-    at_usual = measured * (1 + 5 / 1) + (15.5 / 2) ** 2 / 2
+    # One error of 10. It is measured at the mean so far, 15.5, which is also the usual rate.
+    at_usual = 0.78 * 100 * (1 + 5 / 1) + (15.5 / 2) ** 2 / 2
     mean, variance = 2 * 20.5, at_usual * (20.5 / 15.5) ** 1.3 * 2**1.35
-    skewness = 0.8 + variance**0.5 / mean
+    wandering = 1 - 2**-0.35
+    skewness = 0.8 * 2 ** (0.35 - 0.5) + 2.5 * wandering + variance**0.5 / mean
     expected = stats.pearson3.ppf(0.95, skewness, mean, variance**0.5)
     items = site("ses", [10.5, 20.5], alpha=1)
     days = np.array([[items.today]])

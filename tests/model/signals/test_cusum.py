@@ -60,6 +60,14 @@ def test_a_clear_shift_is_found_at_once_and_described(watched, period, was, now)
     assert not result.spike.any()
 
 
+def test_a_drift_is_dated_by_its_shift_and_not_by_the_chance_before_it(watched, random):
+    result = watched(random.poisson([40] * 40 + [56] * 20, (400, 60)))
+    item, week = np.nonzero(result.opened[:, 40:] > 0)
+    weeks_early = (result.day[0, 39] + 1 - result.since[item, 40 + week]) / 7
+    assert np.mean(np.abs(weeks_early) <= 1) > 0.75
+    assert np.mean(result.now[item, 40 + week]) == pytest.approx(56, rel=0.05)
+
+
 def test_rates_are_per_period_when_reviews_are_missed(watched):
     weeks = np.array([1] * 12 + [2, 3, 2])
     result = watched(weeks * ([20] * 12 + [40] * 3), days=7 * weeks)

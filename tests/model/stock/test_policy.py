@@ -10,8 +10,9 @@ from tracker.model.forecast.model import ForecastModel
 from tracker.model.forecast.rehearsal import Rehearsal
 from tracker.model.periods import Calendar
 from tracker.model.stock import policy
-from tracker.model.stock.follower import Follower
+from tracker.model.stock.follower import Follower, plain_terms
 from tracker.model.stock.game import Game, play
+from tracker.model.stock.profit import Stakes
 
 MODEL, NOW = ForecastModel(Calendar()), 20_002  # a Sunday
 STEADY, NOISY = (70,) * 30, tuple(np.random.default_rng(0).poisson(70, 30))
@@ -28,14 +29,43 @@ def learned(*histories):
     return rehearsal
 
 
-def need(history, on_hand, lines=(), lead=14, cycle=7, level=0.95, spread=0, wait=0, **options):
-    """`lines` are (days until it is due, quantity). `wait` is the days since the history ended."""
-    now, state = NOW + wait, learned(history).state
-    figures = on_hand * 1.0, now + lead + 1, now + lead + cycle, spread * 1.0, level
-    due, quantity = np.array(lines, np.float64).reshape(-1, 2).T
-    arrivals = policy.Arrivals(np.zeros(len(due), int), now + 1 + due.astype(int), quantity)
+def stream(lines, now):
+    days, quantity = np.array(lines, np.float64).reshape(-1, 2).T
+    return policy.Stream(np.zeros(len(days), int), now + 1 + days.astype(int), quantity)
+
+
+def need_of(state, now, supply, streams, pool=None, backorders=False):
+    pool = MODEL.pool(state) if pool is None else pool
+
+    def path(rows, days):
+        return MODEL.path(state.rows(rows), pool, days)
+
+    terms = now, supply, streams, Stakes.none(len(state))
+    return policy.need_along(path, MODEL.whole_units(state), *terms, backorders=backorders)
+
+
+def need(
+    history,
+    on_hand,
+    lines=(),
+    lead=14,
+    cycle=7,
+    level=0.95,
+    spread=0,
+    wait=0,
+    pack=0,
+    lots=(),
+    **options,
+):
+    """`lines` are (days until it is due, quantity), and `lots` (days until it is gone, quantity).
+
+    `wait` is the days since the history ended.
+    """
+    now, until = NOW + wait, NOW + wait + lead + cycle
+    figures = on_hand * 1.0, now + lead + 1, until, until, spread * 1.0, level, pack * 1.0
     supply = policy.Supply(*(np.array([figure]) for figure in figures))
-    return policy.need(MODEL, state, MODEL.pool(state), now, supply, arrivals, **options)[0]
+    streams = stream(lines, now), stream(lots, now)
+    return need_of(learned(history).state, now, supply, streams, **options)[0]
 
 
 @pytest.mark.parametrize(
@@ -55,6 +85,20 @@ def test_steady_demand_by_hand(on_hand, lines, quantity):
     assert need(STEADY, on_hand, lines).quantity == quantity
 
 
+@pytest.mark.parametrize(
+    ("lots", "expiring", "quantity"),
+    [
+        ([(5, 50)], 0, 10),  # they sell first
+        ([(5, 80)], 30, 40),
+        ([(5, 200)], 150, 70),
+        ([(5, 80), (16, 120)], 40, 50),  # two days of the cycle are served
+    ],
+)
+def test_what_expires_by_hand(lots, expiring, quantity):
+    found = need(STEADY, 200, lots=lots)
+    assert (found.expiring, found.quantity) == pytest.approx((expiring, quantity))
+
+
 def test_with_backorders_nothing_is_lost():
     assert need(STEADY, -20, [(7, 100)], backorders=True).quantity == 210 + 20 - 100
 
@@ -71,7 +115,7 @@ def test_an_uncertain_lead_time_gets_the_textbook_margin():
 
 
 def test_steady_demand_does_not_run_short_for_packs():
-    assert need(STEADY, 200, packs=np.array([12.0])).quantity == 10
+    assert need(STEADY, 200, pack=12).quantity == 10
 
 
 def test_what_is_sold_by_weight_is_not_rounded():
@@ -116,12 +160,12 @@ def test_the_reorder_point_is_where_listing_stops():
 def test_an_items_need_does_not_depend_on_its_batch():
     state = learned(NOISY, STEADY, WEIGHED).state
     days, ones = np.array([3, 15, 9]), np.ones(3)
-    supply = policy.Supply(40 * ones, NOW + days, NOW + 2 * days, ones, 0.9 * ones)
-    arrivals = policy.Arrivals(np.array([0, 1, 1]), NOW + np.array([2, 5, 20]), 30 * ones)
-    pool, second = MODEL.pool(state), np.array([1])
-    together = policy.need(MODEL, state, pool, NOW, supply, arrivals)
-    own = policy.Arrivals(np.zeros(2, int), arrivals.day[1:], arrivals.quantity[1:])
-    assert policy.need(MODEL, state.rows(second), pool, NOW, supply[second], own)[0] == together[1]
+    supply = policy.Supply(40 * ones, NOW + days, *[NOW + 2 * days] * 2, ones, 0.9 * ones, 0 * ones)
+    arrivals = policy.Stream(np.array([0, 1, 1]), NOW + np.array([2, 5, 20]), 30 * ones)
+    pool, second, none = MODEL.pool(state), np.array([1]), policy.Stream.none()
+    together = need_of(state, NOW, supply, (arrivals, none))
+    own = policy.Stream(np.zeros(2, int), arrivals.day[1:], arrivals.quantity[1:])
+    assert need_of(state.rows(second), NOW, supply[second], (own, none), pool)[0] == together[1]
 
 
 @pytest.mark.parametrize("level", [0.8, 0.95])
@@ -134,7 +178,9 @@ def test_the_service_level_comes_true_from_both_sides(level, lead, every, pack):
     past, demand = np.hsplit(random.poisson(rates) * 1.0, [36])
     ones, none = np.ones(150, int), np.zeros(150)
     game = Game(NOW + 7 * np.arange(31), past, demand, lead * ones, every * ones, none + pack, none)
-    follower = Follower(game, learned(*map(tuple, past)), level, np.ones(demand.shape, bool))
+    follower = Follower(
+        game, learned(*map(tuple, past)), plain_terms(game, level), np.ones(demand.shape, bool)
+    )
     opening = past.mean(axis=1).round()
     service = play(game, follower, opening, opening).service(np.arange(30) >= lead)
     assert service == pytest.approx(level, abs=0.05)

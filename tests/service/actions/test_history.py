@@ -166,3 +166,21 @@ def test_the_page_and_the_api_list_it_as_text_and_undo_it(busy):
         done = client.post("/undo", data={"id": name["id"], "back": "/history"})
     assert "Undone. A: name set to" in Page(done).text
     assert (busy.items("A")[0].name, busy.items("A")[0].unit_cost) == (None, 2)
+
+
+@pytest.mark.parametrize("item", ["A", "NEW"])
+@pytest.mark.parametrize("typed", [True, False])
+def test_a_mistyped_location_goes_with_its_undo(busy, item, typed):
+    def count():
+        if typed:
+            return busy.tell("counts", 56, 5, item, location="Vna")
+        return busy.load("item,location,date,on hand", [(item, "Vna", day(56), 5)])
+
+    busy.set_item("NEW", expected_demand=7, supplier="Mill")
+    busy.review()
+    before = everything(busy)
+    busy.undo(count().record.id)
+    busy.review()
+    assert everything(busy) == before
+    count()
+    assert [each.supplier for each in busy.items(item, "Vna")] == ["Mill"]

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from tests.shop import Shop, sunday
 from tracker import Settings
+from tracker.core.public_holidays import holiday_dates
 
 GOOD_FRIDAYS = [date(2024, 3, 29), date(2025, 4, 18), date(2026, 4, 3)]
 
@@ -45,6 +46,48 @@ def test_a_new_item_takes_a_holiday_from_the_site(tmp_path):
         trade(shop, days, {**dict.fromkeys("ABCD", sold), "NEW": [80] * 20})
         assert coming(shop, "A", 3) == pytest.approx([40, 10, 40], rel=0.15)
         assert coming(shop, "NEW", 3) == pytest.approx([80, 20, 80], rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("place", "holiday"),
+    [
+        ("US-TX", date(2026, 12, 25)),
+        ("CO", date(2026, 12, 25)),
+        ("IN", date(2026, 11, 8)),  # Diwali
+        ("IE", date(2027, 2, 1)),  # St Brigid's Day, since 2023
+    ],
+)
+def test_every_holiday_is_known(place, holiday):
+    assert any(holiday in days for days in holiday_dates(place))
+
+
+@pytest.mark.parametrize("place", ["PL", "CN", "EG"])
+def test_holidays_are_the_same_in_every_language(place, monkeypatch):
+    found = set()
+    for language in ("C", "pl", "uk", "th", "en_US"):
+        monkeypatch.setenv("LANGUAGE", language)
+        found.add(holiday_dates.__wrapped__(place))
+    assert len(found) == 1
+
+
+WEEK = [40, 40, 40, 40, 50, 90, 20]
+
+
+def test_a_holiday_that_is_yet_to_be_seen_is_a_sunday_and_its_eve_a_saturday(tmp_path):
+    days = [date(2026, 1, 12) + timedelta(n) for n in range(79)]  # up to Tuesday, 31 March
+    with Shop("sqlite:///shop.db", tmp_path, holidays="DE", period="day") as shop:
+        trade(shop, days, {"A": [WEEK[day.weekday()] for day in days]})
+        assert coming(shop, "A", 3) == pytest.approx([40, 90, 20], rel=0.1)
+
+
+@pytest.mark.parametrize(("on_holidays", "expected"), [(None, 40), (0, 0)])
+def test_the_other_holidays_say_what_to_expect_of_a_new_one(tmp_path, on_holidays, expected):
+    days = [date(2026, 1, 12) + timedelta(n) for n in range(133)]  # up to the eve of Whit Monday
+    past = [date(2026, 4, 3), date(2026, 4, 6), date(2026, 5, 1), date(2026, 5, 14)]
+    sold = [0 if day in past and on_holidays == 0 else WEEK[day.weekday()] for day in days]
+    with Shop("sqlite:///shop.db", tmp_path, holidays="DE", period="day") as shop:
+        trade(shop, days, dict.fromkeys("ABC", sold))
+        assert coming(shop, "A", 1) == pytest.approx([expected], abs=7)
 
 
 @pytest.mark.parametrize(("place", "hint"), [("Britain", "US-CA"), ("GB-KENT", "GB-ENG")])

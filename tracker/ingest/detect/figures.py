@@ -271,7 +271,8 @@ def _is_item_list(columns: Columns) -> bool:
     days = {cell[:10] for cell in table.cells(columns.of["date"])}
     if is_plain(table) or len(days) < 2 or not columns.lists_each_item_once():
         return False
-    has_details = any(vocabulary.meanings(header).keys() & {*DETAILS} for header in table.headers)
+    details = {*DETAILS} - {"price"}  # which sales have too
+    has_details = any(vocabulary.meanings(header).keys() & details for header in table.headers)
     is_entry = vocabulary.dates_a_record(columns.header("date"))
     has_papers = any("order_number" in vocabulary.meanings(header) for header in table.headers)
     return not has_papers and ((has_details and is_entry) or len(table.sample) >= 30)

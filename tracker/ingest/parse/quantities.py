@@ -35,7 +35,7 @@ def read_quantities(
 
 def decimal_clues(table: Table, plan: Plan, earlier: str | None = None) -> Clues:
     used = {
-        *(c for field, c in plan.fields.items() if field != "unit_cost"),
+        *(c for field, c in plan.fields.items() if field not in ("unit_cost", "price")),
         *(measure.column for measure in plan.measures),
     }
     others = [column for column in table.columns if column not in used]

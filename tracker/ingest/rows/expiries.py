@@ -47,8 +47,13 @@ def split_expiries(
     )
     remarks.notice(
         f"{quoted(table.label(plan.fields['expiry']))} gives expiry dates, for "
-        f"{plural(expiries['item'].n_unique(), 'item')}. They are not kept."
+        f"{plural(expiries['item'].n_unique(), 'item')}."
     )
+    if past := expiries.filter(pl.col("expiry") < pl.col("date"))["item"].n_unique():
+        remarks.notice(
+            f"Stock of {plural(past, 'item')} is past its date already, and comes off the books"
+            " the next day. To go by no dates, give --column expiry=none."
+        )
     for line, cell in dated.filter(pl.col("expiry").is_null())["line", "written"].head(1).rows():
         remarks.notice(
             f"Some cannot be read for certain, as on {remarks.row_word} {line}: {quoted(cell)}."

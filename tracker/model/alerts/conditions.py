@@ -8,6 +8,7 @@ from tracker.model.alerts.episodes import Checks
 from tracker.model.arrays import Floats, Ints, running, starts, timeline
 from tracker.model.demand.coverage import Coverage
 from tracker.model.periods import LONG_AGO, NEVER, Calendar
+from tracker.model.stock import waste
 from tracker.model.stock.books import Books
 from tracker.model.stock.counts import Counts
 from tracker.model.stock.movements import Movements
@@ -34,20 +35,28 @@ def of_demand(trace: Trace) -> dict[AlertKind, list[Checks]]:
 
 
 def of_stock(
-    moves: Movements, books: Books, counts: Counts, trace: Trace
+    moves: Movements, books: Books, counts: Counts, trace: Trace, shelf_life: Floats
 ) -> dict[AlertKind, list[Checks]]:
+    """The shelf of what keeps for a day is empty every night."""
     balance, news = books.balance, counts[counts.is_news | counts.mismatch]
-    stall = trace.steps.stall
+    stall, is_out = trace.steps.stall, (balance <= 0) & ~(shelf_life[moves.item] < 2)
     return {
-        AlertKind.STOCKOUT: [
-            Checks.of(moves.item, moves.day, balance <= 0, books.counted, balance)
-        ],
+        AlertKind.STOCKOUT: [Checks.of(moves.item, moves.day, is_out, books.counted, balance)],
         AlertKind.COUNT_MISMATCH: [
             Checks.of(trace.item, trace.steps.day, False)[stall < 0],
             Checks.of(news.item, news.day, news.mismatch, news.after, news.count, news.expected),
             Checks.of(trace.item, trace.steps.day, True, trace.steps.after + 1)[stall > 0],
         ],
     }
+
+
+def of_waste(moves: Movements, books: Books, calendar: Calendar) -> list[Checks]:
+    """It is judged on the days with facts, so that it does not matter when reviews were made."""
+    rows = (moves.change != 0) | (moves.adjusted != 0) | ~np.isnan(moves.count)
+    figures = books[rows].figures
+    used, holds = figures["rate"], figures["wasteful"] > 0
+    gone = used + waste.per_period(figures, calendar)
+    return [Checks.of(moves.item[rows], moves.day[rows], holds, LONG_AGO, gone, used)]
 
 
 def of_orders(lines: Lines, fills: Fills, resumed_at: Ints, as_of: int) -> list[Checks]:

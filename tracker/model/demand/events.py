@@ -64,6 +64,10 @@ class Uplifts(ItemSpans):
         extra = totals(span, share * (self.uplift[row] - 1), len(spans))
         return totals(span, share, len(spans)).round(9), np.maximum(1 + extra, 0)
 
+    def edges(self) -> tuple[Ints, Ints]:
+        """Items, and the days after which an uplift begins or ends."""
+        return np.tile(self.item, 2), np.concatenate([self.after, self.until])
+
     def days_in(self, spans: ItemSpans) -> Floats:
         span, row = spans.meeting(self)
         inside = self[row].within(spans[span])

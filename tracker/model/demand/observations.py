@@ -22,6 +22,7 @@ class Observations(Rows):
     sold_out: Flags  # the span ended on an empty shelf
     left: Floats  # on the books at the end of a span of sales; else NaN
     aside: Flags  # an event touched it, so it says nothing of the usual demand
+    by_weekday: Floats  # rows × 7, from Monday; zeros unless sales are known day by day
 
     @classmethod
     def over(cls, calendar: Calendar, item: Ints, after: Ints, day: Ints, quantity: Floats) -> Self:
@@ -29,7 +30,8 @@ class Observations(Rows):
         c = calendar.span(after, day)
         open_periods = c * calendar.open_share(after, day)
         sold_out, left = np.zeros(len(item), np.bool_), np.full(len(item), np.nan)
-        return cls(item, after, day, quantity, c, open_periods, sold_out, left, sold_out.copy())
+        figures = quantity, c, open_periods, sold_out, left, sold_out.copy()
+        return cls(item, after, day, *figures, np.zeros((len(item), 7)))
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Step(Rows):
     open: Floats
     in_stock: Floats  # the open periods with stock to sell, also where `open` is held at 0
     sold_out: Flags  # the shelf ran empty, so `quantity` is a lower bound on demand
+    by_weekday: Floats
     stall: Ints  # 1 as a steady seller stops with stock on the books, -1 as that ends, else 0
     k: Floats  # periods since the last update; at least c
     first: Flags

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tracker.core.enums import Period
 from tracker.model.arrays import (
     Flags,
     Floats,
@@ -19,7 +20,7 @@ from tracker.model.arrays import (
 from tracker.model.demand.coverage import Coverage, ItemCoverage
 from tracker.model.demand.daily_facts import DailyFacts, Origin
 from tracker.model.demand.observations import Observations
-from tracker.model.periods import LONG_AGO, Calendar
+from tracker.model.periods import LONG_AGO, Calendar, weekday
 
 RETURN_DAYS = 100  # how far back a return looks for its sale
 LARGE_RETURN = 0.5  # of its period's sales so far; a smaller one just comes off them
@@ -60,7 +61,7 @@ def observe_sales(
     applied = daily.day[sale] <= origin.sales_until[daily.item[sale]]
     sale, sold = sale[applied], sold[applied]
     slot = timeline(item, day).searchsorted(timeline(daily.item[sale], daily.day[sale]))
-    known = coverage[item]
+    known, is_daily = coverage[item], daily.sold_since[sale] == LONG_AGO
     seen = Observations(
         item=item,
         after=after,
@@ -71,11 +72,18 @@ def observe_sales(
         sold_out=np.zeros(len(item), np.bool_),
         left=np.full(len(item), np.nan),
         aside=np.zeros(len(item), np.bool_),
+        by_weekday=_by_weekday(slot, daily.day[sale], sold * is_daily, len(item), calendar),
     )
     closing = daily.day[sale] == day[slot]
     spanned_from = np.full(len(item), LONG_AGO)
     spanned_from[slot[closing]] = daily.sold_since[sale[closing]]
     return _one_for_each_span(seen, spanned_from), returns
+
+
+def _by_weekday(slot: Ints, day: Ints, sold: Floats, slots: int, calendar: Calendar) -> Floats:
+    if calendar.period is Period.DAY:  # its forecast has a season for each weekday
+        return np.zeros((slots, 7))
+    return totals(7 * slot + weekday(day), np.maximum(sold, 0), 7 * slots).reshape(slots, 7)
 
 
 def _with_returns_taken_back(

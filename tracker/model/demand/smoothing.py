@@ -81,6 +81,7 @@ def smooth(
         open=np.where(held, 0, seen.open * (c / seen.c)),
         in_stock=seen.open * (c / seen.c) * (1 - state["stalled"]),
         sold_out=sold_out,
+        by_weekday=seen.by_weekday,
         stall=(state["stalled"] - was_stalled).astype(np.int64),
         k=k,
         first=first,

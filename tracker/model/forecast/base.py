@@ -14,6 +14,9 @@ from tracker.model.state import Shapes, StateArrays
 NO_POOL: Floats = np.zeros(0)
 # A figure that may be added to a state for forecasting: items × families × the sums of their kin.
 KIN = "kin"
+# Until it is measured: errors of neighbouring periods lean the same way, so that variance grows
+# faster than the span, by this power.
+FIRST_RUN_ON = 0.35
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class Prediction(NamedTuple):
     # An item's errors are measured without the site's help. This much of their variance, over the
     # squared rate, is a pattern that the site foresees.
     explained: Floats | float = 0.0
+    run_on: Floats | float = FIRST_RUN_ON  # a column, if it has been measured
+    week: Floats | None = None  # items × weekdays: their indices, with daily periods
 
 
 class Forecaster(ABC):
@@ -84,6 +89,10 @@ class Forecaster(ABC):
     def predict_one(self, state: StateArrays, sample: Sample) -> Floats:
         """The rate for a sample not yet learned, going by each item's own history alone."""
         return self.rate(state, NO_POOL, sample.span)[:, 0]
+
+    def own_week(self, state: StateArrays) -> Floats | None:
+        """`Prediction.week`, going by each item's own history alone."""
+        return None
 
     def pool(self, state: StateArrays) -> Floats:
         """What these items can teach the others, as sums over items."""

@@ -3,12 +3,11 @@
 With σ² the variance of one period's error at the item's usual rate ȳ, demand over L periods at the
 rate F, which start W periods from now, has
 
-    mean = L F      variance = σ² (F/ȳ)^1.3 × L (L + 0.3 W)^0.35      skewness = 0.8 + sd/mean
+    mean = L F      variance = σ² (F/ȳ)^1.3 × L (L + W)^run_on
 
-The constants are empirical: they make the ordering game keep its service level on real sales.
+`auto` measures how far errors run on. The other methods take it to be as on real sales.
 
->>> two_weeks = spread(Calendar(), np.array([[16.0]]), periods=np.array([[2.0]]), lead=np.zeros(1))
->>> two_weeks.round(1).tolist()  # 16 × 2 × 2^0.35
+>>> spread(np.array([[16.0]]), periods=np.array([[2.0]]), lead=np.zeros(1)).round(1).tolist()
 [[40.8]]
 """
 
@@ -18,17 +17,15 @@ import numpy as np
 
 from tracker.core.enums import Period
 from tracker.model.arrays import Floats, ratio
-from tracker.model.forecast.base import Sample
+from tracker.model.forecast.base import FIRST_RUN_ON, Sample
 from tracker.model.forecast.distribution import Distribution
 from tracker.model.periods import Calendar
 from tracker.model.state import Shapes, StateArrays
 
 # Between 1, where more demand means more orders, and 2, where it means larger ones.
 RATE_POWER = 1.3
-# A period of waiting for the span to start adds this share of what a period within it would.
-LEAD_SHARE = 0.3
-# Even large, steady demand has more room above its forecast than below.
-LEAST_SKEWNESS = 0.8
+# Until a site's own errors say otherwise, there is so much more room above a forecast than below.
+FIRST_SKEW = 0.8
 
 # However rare sales are, the error of one up to this many times the usual size counts in full.
 LARGEST_SALE = 2
@@ -45,16 +42,14 @@ LEAST_RATE = 0.1
 class Pace(NamedTuple):
     fade: float  # what is left of an error's weight after one period
     usual_gain: float  # the smoothing constant of ȳ
-    # Errors in neighbouring periods lean the same way, so variance grows faster than the span.
-    run_on: float
     # An error counts as this many standard deviations at most, so a passed peak leaves little.
     largest_error: float
 
 
 PACES = {
-    Period.DAY: Pace(fade=0.985, usual_gain=0.01, run_on=0.3, largest_error=2.3),
-    Period.WEEK: Pace(fade=0.93, usual_gain=0.02, run_on=0.35, largest_error=1.8),
-    Period.MONTH: Pace(fade=0.95, usual_gain=0.02, run_on=0.35, largest_error=1.8),
+    Period.DAY: Pace(fade=0.985, usual_gain=0.01, largest_error=2.3),
+    Period.WEEK: Pace(fade=0.93, usual_gain=0.02, largest_error=1.8),
+    Period.MONTH: Pace(fade=0.95, usual_gain=0.02, largest_error=1.8),
 }
 
 SHAPES: Shapes = dict.fromkeys(("errors", "squared_errors", "error_scale", "usual_rate"), ())
@@ -65,12 +60,14 @@ def learn(
 ) -> None:
     """Takes in the error of forecasting `rate`. The first sample had no forecast, so no error."""
     pace, size = PACES[calendar.period], state["mean_size"]
-    square = squared_error / spread(calendar, np.ones(1), sample.n, np.zeros(1))
+    square = squared_error / spread(np.ones(1), sample.n, np.zeros(1))
     largest = np.maximum(
         pace.largest_error**2 * np.maximum(variance(state, rate), (LEAST_RATE * size) ** 2),
         (LARGEST_SALE * np.maximum(0, size - state["usual_rate"])) ** 2 / np.minimum(sample.n, 1),
     )
     square = np.where((sample.age > FEW_ERRORS) & (size > 0), np.minimum(square, largest), square)
+    # A first forecast can be far too low to measure an error by.
+    rate = np.maximum(rate, rate + (sample.baseline - rate) * sample.n / (sample.age + sample.n))
     scale = _scale(np.maximum(state["usual_rate"], sample.baseline), rate)
 
     part = np.minimum(sample.n, 1) * ~sample.first
@@ -109,16 +106,23 @@ def rebound(at_usual: Floats, usual: Floats, rate: Floats) -> Floats:
     return REBOUND * (usual - rate).clip(0, np.sqrt(at_usual))
 
 
-def spread(calendar: Calendar, per_period: Floats, periods: Floats, lead: Floats) -> Floats:
+def spread(
+    per_period: Floats, periods: Floats, lead: Floats, run_on: Floats | float = FIRST_RUN_ON
+) -> Floats:
     """The variance over a span, from that of one period."""
-    reach = np.maximum(1, periods + LEAD_SHARE * lead)
-    return per_period * periods * reach ** PACES[calendar.period].run_on
+    return per_period * periods * np.maximum(1, periods + lead) ** run_on
 
 
-def shaped(mean: Floats, variance: Floats) -> Distribution:
+def shaped(mean: Floats, variance: Floats, skew: Floats | float = FIRST_SKEW) -> Distribution:
+    """`skew` is the skewness beyond sd/mean."""
     deviation = np.sqrt(variance) * (mean > 0)
-    skewness = LEAST_SKEWNESS + ratio(deviation, mean)
-    return Distribution(mean, deviation**2, skewness * deviation**3)
+    return Distribution(mean, deviation**2, (skew + ratio(deviation, mean)) * deviation**3)
+
+
+def skew_of(demand: Distribution) -> Floats:
+    deviation = np.sqrt(demand.variance)
+    skewness = ratio(demand.third, demand.variance * deviation)
+    return np.where(deviation > 0, skewness - ratio(deviation, demand.mean), FIRST_SKEW)
 
 
 def _scale(usual: Floats, rate: Floats) -> Floats:

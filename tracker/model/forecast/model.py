@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tracker.core.enums import Method
-from tracker.model.arrays import Flags, Floats, Ints, ratio
+from tracker.core.enums import Method, Period
+from tracker.model.arrays import Flags, Floats, Ints
 from tracker.model.demand.observations import Step
-from tracker.model.forecast import errors, one_offs, pattern, site_errors, sold_out
+from tracker.model.forecast import errors, one_offs, pattern, site_errors, sold_out, tails, weekdays
 from tracker.model.forecast.base import NO_POOL, Forecaster, Prediction, Sample
 from tracker.model.forecast.distribution import Distribution
 from tracker.model.forecast.holidays import Holidays
@@ -17,6 +17,7 @@ from tracker.model.forecast.methods import holt, sba, seasonal, ses, sma, tsb, w
 from tracker.model.forecast.methods.auto import combination
 from tracker.model.forecast.open_days import Spans, known_share
 from tracker.model.forecast.seasons import Cycle
+from tracker.model.forecast.uncertainty import Uncertainty
 from tracker.model.periods import Calendar
 from tracker.model.state import Shapes, StateArrays, width
 
@@ -31,8 +32,7 @@ METHODS: dict[Method, Callable[["ForecastModel"], Forecaster]] = {
     Method.SEASONAL: lambda model: seasonal.HoltWinters(Cycle(model.calendar)),
 }
 
-_COMMON: Shapes = dict.fromkeys(("level", "age", "last_sample", "fractional"), ())
-_SITE_ERRORS = width(site_errors.POOL_SHAPES)  # a pool starts with these
+_COMMON: Shapes = dict.fromkeys(("level", "age", "last_sample", "fractional", "busiest"), ())
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,8 @@ class ForecastModel:
     def shapes(self) -> Shapes:
         shared = {**pattern.SHAPES, **errors.SHAPES, **site_errors.SHAPES, **one_offs.SHAPES}
         holidays = self._holidays.shapes if self._holidays else {}
-        return {**_COMMON, **shared, **holidays, **self._forecaster.shapes}
+        days = weekdays.SHAPES if self._has_weekdays else {}
+        return {**_COMMON, **shared, **days, **holidays, **self._forecaster.shapes}
 
     def update(self, state: StateArrays, step: Step) -> None:
         # No sales from an empty shelf say nothing at all.
@@ -74,7 +75,8 @@ class ForecastModel:
     def pool(self, state: StateArrays) -> Floats:
         """These items' share of the site's figures. Shares add up; an empty one is no evidence."""
         holidays = self._holidays.pool(state) if self._holidays else NO_POOL
-        return np.hstack([site_errors.pool(state), holidays, self._forecaster.pool(state)])
+        days = weekdays.pool(state, self.calendar) if self._has_weekdays else NO_POOL
+        return np.hstack([site_errors.pool(state), days, holidays, self._forecaster.pool(state)])
 
     def kin_shares(self, state: StateArrays) -> Floats:
         return self._forecaster.kin_shares(state)
@@ -89,22 +91,21 @@ class ForecastModel:
     ) -> Floats:
         """What demand over each span stays at or under. `probability` broadcasts to the spans."""
         spans = self._spans(state, after, until)
-        expected, mean, variance = self._moments(state, pool, spans)
-        amount = errors.shaped(mean, variance(mean, spans.periods, spans.lead)).quantile(
-            probability
-        )
+        expected, mean, doubt = self._moments(state, pool, spans)
+        demand = doubt.around(mean, spans.periods, spans.lead)
+        amount = tails.quantile(demand, probability, doubt.site)
         whole = in_whole_units(amount, expected)
         return np.where(self.whole_units(state)[:, None], whole, amount)
 
     def path(self, state: StateArrays, pool: Floats, days: Ints) -> DemandPath:
         """From the end of each day to the end of the next. `days` is items × (spans + 1)."""
         spans = self._spans(state, days[:, :-1], days[:, 1:])
-        expected, mean, variance = self._moments(state, pool, spans)
+        expected, mean, doubt = self._moments(state, pool, spans)
         total, periods = mean.cumsum(axis=1), spans.periods.cumsum(axis=1)
         return DemandPath(
             expected,
-            errors.shaped(mean, variance(mean, spans.periods, spans.lead)),
-            errors.shaped(total, variance(total, periods, spans.lead[:, :1])),
+            doubt.around(mean, spans.periods, spans.lead),
+            doubt.around(total, periods, spans.lead[:, :1]),
         )
 
     def whole_units(self, state: StateArrays) -> Flags:
@@ -123,52 +124,61 @@ class ForecastModel:
     def _holidays(self) -> Holidays:
         return Holidays(self.calendar, self.holidays if self.method is Method.AUTO else ())
 
+    @property
+    def _has_weekdays(self) -> bool:
+        """With daily periods they are the method's own seasons."""
+        return self.calendar.period is not Period.DAY
+
+    def _parts_of(self, pool: Floats) -> list[Floats]:
+        """Those of the errors, the weekdays, the holidays and the method."""
+        days = weekdays.POOL_SHAPES if self._has_weekdays else {}
+        sizes = map(width, (site_errors.POOL_SHAPES, days, self._holidays.shapes))
+        return np.split(pool, np.cumsum([*sizes]))
+
     def _predict(self, state: StateArrays, pool: Floats, spans: Spans) -> Prediction:
-        holidays = self._holidays
-        of_holidays, of_method = np.split(pool[_SITE_ERRORS:], [width(holidays.shapes)])
-        rate, explained = self._forecaster.predict(state, of_method, spans)
-        if holidays:
-            rate = rate * holidays.factor(state, of_holidays, spans)
-        return Prediction(np.maximum(0, rate), explained)
+        _, of_weekdays, of_holidays, of_method = self._parts_of(pool)
+        found = self._forecaster.predict(state, of_method, spans)
+        rate = found.rate
+        if self._has_weekdays:
+            rate = rate * weekdays.factor(state, of_weekdays, self.calendar, spans)
+        if self._holidays:
+            rate = rate * self._holidays.factor(state, of_holidays, spans, _even(found.week, state))
+        return found._replace(rate=np.maximum(0, rate))
 
     def _spans(self, state: StateArrays, after: Ints, until: Ints) -> Spans:
         return Spans.following(self.calendar, state["last_sample"].astype(np.int64), after, until)
 
     def _moments(
         self, state: StateArrays, pool: Floats, spans: Spans
-    ) -> tuple[Floats, Floats, Callable[[Floats, Floats, Floats], Floats]]:
-        """Each span's forecast and mean to provide for; the variance by mean, periods and lead."""
-        forecast, explained = self._predict(state, pool, spans)
-        site = StateArrays.of_pool(site_errors.POOL_SHAPES, pool[:_SITE_ERRORS])
-        usual = state["usual_rate"][:, None]
-        measured = site_errors.usual_variance(state, site, explained)
-        at_usual = errors.with_doubt(state, measured)[:, None]
-        rate = forecast + errors.rebound(at_usual, usual, forecast)
-        per_period = errors.at_rate(at_usual, usual, rate)
-        rate = rate + site_errors.lean(site, self.calendar, spans, rate, per_period)
-
-        def variance(mean: Floats, periods: Floats, lead: Floats) -> Floats:
-            per_period = errors.at_rate(at_usual, usual, ratio(mean, periods))
-            return errors.spread(self.calendar, per_period, periods, lead)
-
-        return forecast * spans.periods, np.maximum(0, rate) * spans.periods, variance
+    ) -> tuple[Floats, Floats, Uncertainty]:
+        """Each span's forecast, the mean to provide for, and how uncertain that is."""
+        forecast = self._predict(state, pool, spans)
+        site = StateArrays.of_pool(site_errors.POOL_SHAPES, self._parts_of(pool)[0])
+        doubt = Uncertainty.of(state, site, forecast)
+        mean = doubt.to_provide_for(forecast.rate, spans, self.calendar)
+        return forecast.rate * spans.periods, mean, doubt
 
     def _learn(self, state: StateArrays, step: Step) -> None:
         known = known_share(self.calendar, replace(step, open=step.in_stock))
-        sample = self._sample(state, step, known)
+        sample, throughout = self._sample(state, step, known), np.isclose(known, 1)
         state["fractional"][sample.quantity != np.rint(sample.quantity)] = 1
+        state["busiest"] = np.maximum(state["busiest"], sample.quantity / np.maximum(sample.n, 1))
         rate = np.maximum(0, self._forecaster.predict_one(state, sample))
         expected = rate * sample.n
-        variance = errors.spread(self.calendar, errors.variance(state, rate), sample.n, np.zeros(1))
+        variance = errors.spread(errors.variance(state, rate), sample.n, np.zeros(1))
 
         # Where the days without stock are known, they have come off the span: no more was lost.
-        short = np.flatnonzero(step.sold_out & np.isclose(known, 1))
         demand, unseen = sample.quantity.copy(), np.zeros(len(rate))
-        lift = self._own_holiday_factor(state, sample)
-        if len(short):
-            forecast = (expected * lift)[short], (variance * lift)[short]
-            whole = self.whole_units(state)[short]
-            demand[short], unseen[short] = sold_out.expected_demand(*forecast, demand[short], whole)
+        if len(short := np.flatnonzero(step.sold_out & throughout)):
+            lift = self._own_holiday_factor(state, sample)
+            busiest = state["busiest"] * np.maximum(sample.n, 1)
+            demand[short], unseen[short] = sold_out.expected_demand(
+                (expected * lift)[short],
+                (variance * lift)[short],
+                demand[short],
+                self.whole_units(state)[short],
+                busiest[short],
+            )
         sample = self._without_holidays(state, replace(sample, quantity=demand), expected, variance)
         sample = one_offs.hold_back(state, sample, expected, variance)
 
@@ -177,6 +187,8 @@ class ForecastModel:
         site_errors.learn(state, self.calendar, sample, expected, variance)
         errors.learn(state, self.calendar, sample, rate, squared_error)
         pattern.learn(state, sample)
+        if self._has_weekdays:
+            weekdays.learn(state, self.calendar, step, throughout & ~step.sold_out)
         self._forecaster.learn(state, sample)
         state["age"] += sample.n
         state["last_sample"] = step.day.astype(np.float64)
@@ -184,7 +196,10 @@ class ForecastModel:
     def _own_holiday_factor(self, state: StateArrays, sample: Sample) -> Floats | float:
         if not (holidays := self._holidays):
             return 1.0
-        return holidays.factor(state, NO_POOL, sample.span)[:, 0]
+        return holidays.factor(state, NO_POOL, sample.span, self._own_week(state))[:, 0]
+
+    def _own_week(self, state: StateArrays) -> Floats:
+        return _even(self._forecaster.own_week(state), state)
 
     def _without_holidays(
         self, state: StateArrays, sample: Sample, usual: Floats, variance: Floats
@@ -192,7 +207,7 @@ class ForecastModel:
         """Learns their effect, and takes it out: next year a holiday may fall in another week."""
         if not self._holidays:
             return sample
-        self._holidays.learn(state, sample, usual, variance)
+        self._holidays.learn(state, sample, usual, variance, self._own_week(state))
         effect = usual * (self._own_holiday_factor(state, sample) - 1)
         return replace(sample, quantity=np.maximum(0, sample.quantity - effect))
 
@@ -202,6 +217,10 @@ class ForecastModel:
         n, nothing = periods * known, np.zeros(len(age))
         elapsed = np.where(age > 0, np.maximum(n, lead + periods), n)
         return Sample(step.quantity, n, elapsed, age, step.alpha, span, nothing, nothing, step.day)
+
+
+def _even(week: Floats | None, state: StateArrays) -> Floats:
+    return np.ones((len(state), 7)) if week is None else week
 
 
 def in_whole_units(amount: Floats, expected: Floats) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 
 from tracker.core.enums import Period
 from tracker.model.arrays import Floats, ratio
-from tracker.model.forecast import errors
+from tracker.model.forecast import errors, tails
 from tracker.model.forecast.base import Sample
 from tracker.model.forecast.open_days import Spans
 from tracker.model.periods import Calendar
@@ -36,10 +36,10 @@ LARGEST_SURPRISE = 3  # standard deviations
 USUAL_SURPRISE = 0.75
 # The latest errors are weighed against this many ordinary ones, so a few items make no weather.
 ORDINARY_ERRORS = 20
-# Each item's forecast takes in part of a lean at once, so more is to come than the errors show.
-LEAN_SHARE = 1.15
+# Each item's forecast takes in part of a lean by itself, so not all of it is still to come.
+LEAN_SHARE = 0.75
 # `errors.with_doubt` allows for much of what the line takes away.
-SHARED_DOUBT = 0.82
+SHARED_DOUBT = 0.78
 # The smoothers follow part of a season unaided, so not all that the site foresees was an error.
 EXPLAINED_SHARE = 0.5
 
@@ -57,22 +57,32 @@ PACES = {
     Period.MONTH: Pace(recent_fade=0.68, lean_fade=0.9),
 }
 
-SHAPES: Shapes = dict.fromkeys(("recent_errors", "recent_lean", "recent_surprise"), ())
+SHAPES: Shapes = {
+    **dict.fromkeys(("recent_errors", "recent_lean", "recent_surprise"), ()),
+    **tails.SHAPES,
+}
 POOL_SHAPES: Shapes = {**SHAPES, **dict.fromkeys(("items", "x", "y", "xx", "xy", "yy"), ())}
 
 
 def learn(
-    state: StateArrays, calendar: Calendar, sample: Sample, expected: Floats, variance: Floats
+    state: StateArrays,
+    calendar: Calendar,
+    sample: Sample,
+    expected: Floats,
+    variance: Floats,
 ) -> None:
     """Takes in one error, given the forecast of the sample's quantity and its variance."""
-    error = sample.baseline * sample.n - expected
-    surprise = ratio(error, np.sqrt(variance)).clip(-LARGEST_SURPRISE, LARGEST_SURPRISE)
+    deviation = np.sqrt(variance)
+    z = ratio(sample.baseline * sample.n - expected, deviation)
+    surprise = z.clip(-LARGEST_SURPRISE, LARGEST_SURPRISE)
     weight = np.minimum(sample.n, 1) * _clarity(expected, variance)
     weight *= variance > (LEAST_VARIATION * expected) ** 2
     kept = PACES[calendar.period].recent_fade ** sample.elapsed
     state["recent_errors"] = kept * state["recent_errors"] + weight
     state["recent_lean"] = kept * state["recent_lean"] + weight * surprise
     state["recent_surprise"] = kept * state["recent_surprise"] + weight * np.abs(surprise)
+    settled = sample.age > errors.FEW_ERRORS
+    tails.learn(state, z, ratio(deviation, expected), weight * settled)
 
 
 def pool(state: StateArrays) -> Floats:
@@ -80,7 +90,7 @@ def pool(state: StateArrays) -> Floats:
     counts = (state["occasions"] >= LEAST_SALES) & (variance > (LEAST_VARIATION * usual) ** 2)
     x, y = np.log(usual[counts]), np.log(variance[counts])
     shares = (*(state[name] for name in SHAPES), counts, x, y, x * x, x * y, y * y)
-    return np.array([share.sum() for share in shares], dtype=np.float64)
+    return np.hstack([share.sum(axis=0) for share in shares], dtype=np.float64)
 
 
 def usual_variance(state: StateArrays, site: StateArrays, explained: Floats | float) -> Floats:

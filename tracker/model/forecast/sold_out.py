@@ -7,8 +7,10 @@ In their place the forecast learns the demand D to expect, given that it was at 
 Taking Y itself would lower the forecast, and so the next order, with every shortage. Leaving the
 period out would do the same, since it is the busy periods that sell out.
 
+Selling out at 5, where 50 were expected, is no news:
+
 >>> forecast, variance, whole = np.array([50.0]), np.array([100.0]), np.array([False])
->>> expected_demand(forecast, variance, np.array([5.0]), whole)[0].round().tolist()  # no news
+>>> expected_demand(forecast, variance, np.array([5.0]), whole, forecast)[0].round().tolist()
 [50.0]
 """
 
@@ -28,10 +30,12 @@ ERRATIC_WIDENING = 1.35
 FEW_UNITS = 5  # with a lower forecast, demand varies because it is rare, and not for large orders
 # Sales as unlikely as this show the forecast to be wrong, so it cannot tell what was lost.
 LEAST_CHANCE = 1e-4
+# So that the estimate cannot feed on itself, it stays near the most that was really sold.
+TIMES_BUSIEST = 1.25
 
 
 def expected_demand(
-    expected: Floats, variance: Floats, sales: Floats, whole: Flags
+    expected: Floats, variance: Floats, sales: Floats, whole: Flags, busiest: Floats
 ) -> tuple[Floats, Floats]:
     """The demand to expect, and the chance that the forecast gave to selling out."""
     bound = sales - 0.5 * whole
@@ -42,4 +46,5 @@ def expected_demand(
     forecast = errors.shaped(expected, variance * widening * (1 + ERRATIC_WIDENING * erratic))
     served, chance = forecast.capped(bound)
     beyond = ratio(forecast.mean - served.mean, chance) * (chance > LEAST_CHANCE)
-    return np.maximum(sales, bound + beyond), chance
+    most = np.maximum(TIMES_BUSIEST * busiest, expected)
+    return np.maximum(sales, np.minimum(bound + beyond, most)), chance

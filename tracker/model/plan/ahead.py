@@ -1,15 +1,27 @@
 """An item's stock on the days ahead: what is there, plus what comes in, less what goes out."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from tracker.model.arrays import Flags, Floats, Ints, is_among, ratio, timeline, totals
+from tracker.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    is_among,
+    ratio,
+    running,
+    starts,
+    timeline,
+    totals,
+)
 from tracker.model.forecast.model import DemandPath
 from tracker.model.periods import NEVER
 from tracker.model.stock import policy
-from tracker.model.stock.policy import Arrivals, Need, Supply
+from tracker.model.stock.policy import Need, Stream, Supply
+from tracker.model.stock.profit import Stakes
 
 YEAR = 364  # days; from there on, demand is taken to go on at that year's mean rate
 _SHORTEST_STRIDE = 28  # days
@@ -18,8 +30,19 @@ _SHORTEST_STRIDE = 28  # days
 class Outflow(Protocol):
     """All that is expected to leave the shelf. `days` are those between spans, a row per item."""
 
-    known: Flags
-    whole_units: Flags
+    @property
+    def known(self) -> Flags: ...
+
+    @property
+    def whole_units(self) -> Flags: ...
+
+    @property
+    def busiest(self) -> Floats:
+        """The most that has left it in one period."""
+
+    @property
+    def age(self) -> Floats:
+        """The periods that it has been seen for. Infinite where the user said what to expect."""
 
     def path(self, rows: Ints, days: Ints) -> DemandPath: ...
 
@@ -35,13 +58,16 @@ class StockAhead:
 
     today: int
     on_hand: Floats
-    inflows: Arrivals
+    inflows: Stream
+    lots: Stream  # what is on hand, by the first day on which it can no longer be sold
+    shelf_life: Floats  # of what comes in, in days; NaN where it keeps
     outflow: Outflow
     backorders: bool
 
-    def need(self, supply: Supply, packs: Floats, which: Flags) -> Need:
+    def need(self, supply: Supply, stakes: Stakes, which: Flags) -> Need:
         """What the ordering policy asks for. NaN without a forecast, or outside `which`."""
         unknown = {field.name: np.full(len(supply), np.nan) for field in fields(Need)[:-1]}
+        unknown["service_level"] = supply.service_level.copy()
         found = Need(**unknown, whole_units=np.ones(len(supply), np.bool_))
         if not len(rows := np.flatnonzero(which & self.outflow.known)):
             return found
@@ -49,12 +75,45 @@ class StockAhead:
         def path(among: Ints, days: Ints) -> DemandPath:
             return self.outflow.path(rows[among], days)
 
-        lines = self.inflows[is_among(self.inflows.item, rows)]
-        lines = replace(lines, item=rows.searchsorted(lines.item))
-        theirs = self.outflow.whole_units[rows], self.today - 1, supply[rows], lines
-        need = policy.need_along(path, *theirs, backorders=self.backorders, packs=packs[rows])
-        found.put(rows, need)
+        def theirs(stream: Stream) -> Stream:
+            stream = stream[is_among(stream.item, rows)]
+            return replace(stream, item=rows.searchsorted(stream.item))
+
+        streams = theirs(self.inflows), theirs(self._expiries)
+        terms = self.today - 1, supply[rows], streams, stakes[rows]
+        whole = self.outflow.whole_units[rows]
+        found.put(rows, policy.need_along(path, whole, *terms, backorders=self.backorders))
         return found
+
+    @cached_property
+    def _expiries(self) -> Stream:
+        coming = self.inflows[~np.isnan(self.shelf_life[self.inflows.item])]
+        spoilt = coming.day + self.shelf_life[coming.item].astype(np.int64)
+        return Stream.concatenate([self.lots, replace(coming, day=spoilt)])
+
+    def left_to_expire(self, chance: Floats | None = None) -> tuple[Floats, Ints]:
+        """How much of what is on hand will not sell in time, and the last day for the first of it.
+
+        Demand is as forecast, or else as high as it stays with each item's chance.
+        """
+        amount, first = np.zeros(len(self.on_hand)), np.full(len(self.on_hand), NEVER)
+        lots = self.lots[self.outflow.known[self.lots.item] & (self.lots.day <= self.today + YEAR)]
+        if len(lots):
+            lots = lots[np.argsort(timeline(lots.item, lots.day))]
+            days = np.column_stack([np.full(len(lots), self.today), lots.day]) - 1
+            if chance is None:
+                sold = self.outflow.mean(lots.item, days)
+            else:
+                sold = self.outflow.path(lots.item, days).within.quantile(chance[lots.item, None])
+            left = (running(np.add, lots.quantity, starts(lots.item)) - sold[:, 0]).round(9)
+            np.maximum.at(amount, lots.item, left)
+            np.minimum.at(first, lots.item[left > 0], days[left > 0, 1])
+        return amount, first
+
+    @cached_property
+    def expiring(self) -> Floats:
+        """What is on hand and, by the forecast, will not sell in time."""
+        return self.left_to_expire()[0]
 
     def coming_by(self, day: Ints) -> Floats:
         """What comes in up to each item's day, that day included."""
@@ -96,14 +155,15 @@ class StockAhead:
     def first_day_short(self, which: Flags, *edges: Ints) -> Ints:
         """The first day whose demand cannot be met, with all that comes in by then. Or NEVER."""
         short, counted = np.full(len(which), NEVER), np.zeros(len(which))
+        usable = self.on_hand - self.expiring
         while which.any():
-            lasts = self.days_to_use(np.where(which, self.on_hand + counted, np.nan), *edges)
+            lasts = self.days_to_use(np.where(which, usable + counted, np.nan), *edges)
             short[which] = day_after(self.today, lasts)[which]
             coming = self.coming_by(short)
             which, counted = which & (coming > counted), coming
         return short
 
-    def with_inflows(self, inflows: Arrivals) -> "StockAhead":
+    def with_inflows(self, inflows: Stream) -> "StockAhead":
         return replace(self, inflows=inflows)
 
 

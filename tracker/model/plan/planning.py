@@ -7,17 +7,22 @@ import numpy as np
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
-from tracker.model.plan import excess
+from tracker.model.plan import ceiling, excess
 from tracker.model.plan.ahead import YEAR, Outflow, StockAhead, day_after
 from tracker.model.plan.plans import Plans
 from tracker.model.plan.terms import Terms
 from tracker.model.stock.on_hand import Shelves
 from tracker.model.stock.open_orders import LATE_AFTER, grace_days
-from tracker.model.stock.policy import Arrivals, Need, Supply
+from tracker.model.stock.policy import Need, Stream, Supply
+from tracker.model.stock.profit import Stakes
 
 # Between order days an item is raised when it is likelier than not to run out before the next.
 _URGENT = 0.5
 _FORESEEABLE_DAYS = 3650
+# Quantiles of demand. Fresh goods are ordered with some left over in mind.
+_BRISK, _BRISK_IF_FRESH, _FRESH_FOR = 0.8, 0.995, 14
+_MUCH = 0.05  # of the stock
+_EXPIRY_NOTICE = 182  # days
 _NEW_FOR = 28  # days, in which an item's forecast is too unsure to call anything an excess
 
 
@@ -48,7 +53,8 @@ class Planning:
     days: Days
     shelves: Shelves
     opening: Floats
-    open_orders: Arrivals  # on the days that they are or were due
+    open_orders: Stream  # on the days that they are or were due
+    lots: Stream  # what is on hand and will expire
     outflow: Outflow
     terms: Terms
     past: Past
@@ -56,7 +62,7 @@ class Planning:
 
     def plans(self) -> Plans:
         terms, need, supply, wait = self.terms, self.need, self.supply, self.terms.days.wait
-        spare, dead = self._excess()
+        (spare, dead), expires = self._excess(), self._expires_unsold()
         return Plans(
             item_id=self.item_id,
             supplier_key=terms.supplier_key,
@@ -78,12 +84,16 @@ class Planning:
             next_order_day=np.where(wait > 0, self.days.list_day + wait, LONG_AGO),
             lead_days=terms.lead.days,
             lead_source=terms.lead.source,
-            service_level=terms.service_level,
+            service_level=need.service_level,
+            margin=self._stakes.margin,
             lead_demand=need.lead_demand,
             stock_on_arrival=need.stock_at_arrival,
+            expiring=need.expiring,
             cycle_demand=need.cycle_demand,
             safety_margin=need.safety_margin,
             needed=need.quantity,
+            held_back=need.quantity - self._within_reason,
+            busiest=self.outflow.busiest,
             spare_days=self._spare_days(),
             cycle_days=terms.days.regular_cycle,
             last_chance=terms.days.on_weekdays & (wait == 0) & (terms.days.cycle > 1),
@@ -95,13 +105,25 @@ class Planning:
             late_runs_out=_known(self._late_runs_out()),
             usual_lead_days=np.where(self._is_bought, terms.usual_lead_days, np.nan),
             lot_lasts_days=self._lot_lasts_days(),
+            unsold=np.where(expires < NEVER, self.ahead.expiring, 0),
+            expires=_known(expires),
         )
 
     @cached_property
     def supply(self) -> Supply:
         terms, today = self.terms, self.days.today
-        days = terms.arrival(today), terms.last_day_to_cover(today)
-        return Supply(self.opening, *days, terms.lead.spread, terms.service_level)
+        arrives = terms.arrival(today)
+        spoils = terms.last_day_to_sell(arrives)
+        until = np.minimum(terms.last_day_to_cover(today), spoils)
+        counts = (self._stakes.waste > 0) & ~np.isnan(self._stakes.margin)
+        days = arrives, until, np.where(counts, spoils, until)
+        return Supply(
+            self.opening, *days, terms.lead.spread, terms.service_level, terms.limits.pack_size
+        )
+
+    @cached_property
+    def _stakes(self) -> Stakes:
+        return self.terms.stakes()
 
     @cached_property
     def ahead(self) -> StockAhead:
@@ -110,7 +132,9 @@ class Planning:
         """
         lines, today = self.open_orders, self.days.today
         inflows = replace(lines, day=np.maximum(lines.day, today))
-        return StockAhead(today, self.opening, inflows, self.outflow, self.backorders)
+        lots = replace(self.lots, day=np.maximum(self.lots.day, today))
+        spoiling = lots, self.terms.shelf_life
+        return StockAhead(today, self.opening, inflows, *spoiling, self.outflow, self.backorders)
 
     @cached_property
     def on_order(self) -> Floats:
@@ -124,7 +148,24 @@ class Planning:
     @cached_property
     def need(self) -> Need:
         everyone = np.ones(len(self.item_id), np.bool_)
-        return self.ahead.need(self.supply, self.terms.limits.pack_size, everyone)
+        return self.ahead.need(self.supply, self._stakes, everyone)
+
+    @cached_property
+    def _within_reason(self) -> Floats:
+        """What the policy asks for, as far as the item's record bears it out."""
+        supply, busiest, in_period = self.supply, self.outflow.busiest, self.days.in_period
+        in_cycle, in_all = (
+            ceiling.in_busiest(busiest, supply.until - first + 1, in_period)
+            for first in (supply.arrives, self.days.today)
+        )
+        position = self.opening + self.ahead.coming_by(supply.until)
+        times = ceiling.times_busiest(
+            self.outflow.age, (supply.arrives - self.days.today) / in_period
+        )
+        most = ceiling.most_to_order(
+            self.need, times, position, in_cycle, in_all, backorders=self.backorders
+        )
+        return np.minimum(self.need.quantity, most)
 
     @cached_property
     def daily_demand(self) -> Floats:
@@ -137,7 +178,7 @@ class Planning:
     @cached_property
     def days_of_cover(self) -> Floats:
         """NaN where next to nothing sells, as the figure would then run into millions of days."""
-        days = self.ahead.days_to_use(self.shelves.on_hand, *self._edges)
+        days = self.ahead.days_to_use(self.shelves.on_hand - self.ahead.expiring, *self._edges)
         return np.where(days < _FORESEEABLE_DAYS, days, np.nan)
 
     @cached_property
@@ -156,7 +197,7 @@ class Planning:
         need, limits = self.need, self.terms.limits
         can_wait = (self.terms.days.wait > 0) & self.outflow.known
         can_wait &= ~(self._until_order_day.quantity > 0) | (self._next_arrival == self._arrives)
-        needed = np.where(can_wait, 0, need.quantity)
+        needed = np.where(can_wait, 0, self._within_reason)
         wanted = limits.wanted(needed, self.position, need.cycle_demand)
         quantity = limits.rounded_up(np.where(self._is_bought, wanted, 0), need.whole_units)
         return np.where(np.isnan(self.position), np.nan, quantity)
@@ -165,9 +206,10 @@ class Planning:
     def _until_order_day(self) -> Need:
         """What it takes to bridge the days until the next regular order can arrive."""
         until = np.maximum(self._next_arrival - 1, self._arrives)
-        level = np.minimum(self.terms.service_level, _URGENT)
-        supply = replace(self.supply, until=until, service_level=level)
-        return self.ahead.need(supply, self.terms.limits.pack_size, self.terms.days.wait > 0)
+        until = np.minimum(until, self.terms.last_day_to_sell(self._arrives))
+        level = np.minimum(self.need.service_level, _URGENT)
+        supply = replace(self.supply, until=until, keeps_until=until, service_level=level)
+        return self.ahead.need(supply, Stakes.none(len(until)), self.terms.days.wait > 0)
 
     @cached_property
     def _next_arrival(self) -> Ints:
@@ -191,7 +233,7 @@ class Planning:
         """For each open order."""
         return self.open_orders.day + LATE_AFTER <= self.days.as_of
 
-    def _first_due(self, lines: Arrivals) -> Ints:
+    def _first_due(self, lines: Stream) -> Ints:
         first = np.full(len(self.item_id), NEVER)
         np.minimum.at(first, lines.item, lines.day)
         return first
@@ -214,8 +256,8 @@ class Planning:
         reached = day_after(self.days.today, self.ahead.days_to_use(above, *self._edges))
         relief = self.terms.arrival(np.minimum(reached, self.supply.until + 1))
         rows = np.flatnonzero(self.quantity > 0)
-        proposed = Arrivals(rows, self._arrives[rows], self.quantity[rows])
-        ahead = self.ahead.with_inflows(Arrivals.concatenate([self.ahead.inflows, proposed]))
+        proposed = Stream(rows, self._arrives[rows], self.quantity[rows])
+        ahead = self.ahead.with_inflows(Stream.concatenate([self.ahead.inflows, proposed]))
         short = ahead.first_day_short(judged, *self._edges)
         # A sound rule is not to blame for stock that has already fallen far below its minimum.
         blameless = (short < self._arrives) & (self.need.lead_demand <= limits.min_stock)
@@ -237,6 +279,15 @@ class Planning:
         without = self.ahead.with_inflows(self.ahead.inflows[~self._is_late])
         short = without.first_day_short(waits & ~np.isnan(self.position), *self._edges)
         return np.where(short <= self.days.today + grace_days(self.terms.lead.days), short, NEVER)
+
+    def _expires_unsold(self) -> Ints:
+        """The last day to sell stock that even brisk demand would leave over, if that is much."""
+        days, is_fresh = self.days, self.terms.shelf_life <= _FRESH_FOR
+        left, day = self.ahead.left_to_expire(np.where(is_fresh, _BRISK_IF_FRESH, _BRISK))
+        much = left >= np.maximum(_MUCH * self.opening, self.need.whole_units)
+        # The books of an earlier day still hold what was thrown away that evening.
+        matters = (day <= days.today + _EXPIRY_NOTICE) & (np.maximum(day, days.as_of) >= days.today)
+        return np.where(much & matters & ~self.terms.retired, day, NEVER)
 
     def _lot_lasts_days(self) -> Floats:
         limits = self.terms.limits

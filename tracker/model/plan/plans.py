@@ -40,11 +40,15 @@ class Plans(Rows):
     lead_days: Floats
     lead_source: Ints
     service_level: Floats
+    margin: Floats  # of a unit, if it is ordered for profit
     lead_demand: Floats
     stock_on_arrival: Floats
+    expiring: Floats  # by the end of the cycle, which has come off that stock
     cycle_demand: Floats
     safety_margin: Floats
     needed: Floats  # by the forecast, before limits and rounding
+    held_back: Floats  # of that, as it is far beyond what the item has ever sold
+    busiest: Floats  # the most that it has sold in a period
 
     # How soon that has to be done.
     spare_days: Floats  # for which ordering can be put off at no risk
@@ -62,6 +66,8 @@ class Plans(Rows):
     late_runs_out: Ints  # the day on which it is empty, unless an order that is late comes
     usual_lead_days: Floats  # what deliveries take, where the stated lead time is never kept
     lot_lasts_days: Floats  # where the least that can be ordered is more than a year's worth
+    unsold: Floats  # what is on hand and will expire, where that is too much to be chance
+    expires: Ints  # the last day on which the first of it can be sold
 
     @property
     def listed(self) -> Flags:
@@ -70,5 +76,6 @@ class Plans(Rows):
 
     @property
     def warns(self) -> Flags:
-        runs_out = np.maximum(self.limit_runs_out, self.late_runs_out) > LONG_AGO
-        return np.asarray(runs_out | (self.usual_lead_days > 0) | (self.lot_lasts_days > 0))
+        days = np.maximum.reduce([self.limit_runs_out, self.late_runs_out, self.expires])
+        figures = np.fmax.reduce([self.usual_lead_days, self.lot_lasts_days])
+        return np.asarray((days > LONG_AGO) | (figures > 0) | (self.listed & (self.held_back > 0)))

@@ -6,8 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows
+from tracker.model.periods import NEVER
 from tracker.model.plan.deliveries import DeliveryDays
 from tracker.model.plan.limits import Limits
+from tracker.model.stock.profit import Stakes
+
+_KEEPS_FOR_GOOD = 730  # days; nothing is ordered in amounts that last so long
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,9 @@ class Terms:
     limits: Limits
     service_level: Floats
     unit_cost: Floats
+    price: Floats
+    holding_cost: float | None  # of a year, as a share of the cost; None unless the aim is profit
+    shelf_life: Floats  # days, with that of arrival; NaN for what keeps
     retired: Flags
     made: Flags  # of other items, and so not bought
 
@@ -58,3 +65,14 @@ class Terms:
         cycle = self.days.cycle
         after = self.arrival(today)
         return self.deliveries.next_arrival(after, today + cycle, cycle, self.lead.days) - 1
+
+    def last_day_to_sell(self, arrives: Ints) -> Ints:
+        """Of what arrives on these days. NEVER for what keeps."""
+        return np.fmin(arrives + self.shelf_life - 1, NEVER).astype(np.int64)
+
+    def stakes(self) -> Stakes:
+        if self.holding_cost is None:
+            return Stakes.none(len(self.lead))
+        lot = np.nan_to_num(np.fmax(self.limits.pack_size, self.limits.minimum_order))
+        spoils = self.shelf_life < _KEEPS_FOR_GOOD
+        return Stakes.of(self.price, self.unit_cost, self.holding_cost, spoils=spoils, lot=lot)

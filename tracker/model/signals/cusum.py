@@ -30,6 +30,7 @@ LARGEST_STEP = 0.6  # of the limit, so that one observation is never a drift
 CLEAR_DEPARTURES = 3  # so many in a row are a drift, whatever their ranks; more at a high limit
 LEAST_SHIFT = math.exp(0.1)  # a smaller change of rate is not worth an alert
 STILL_OUT = 0.9  # how far out, as a share of the run's change, the latest rate must be for an alarm
+FEWEST_IN_A_SHIFT = 3  # observations
 WARM_UP = 5  # observations
 HISTORY = 50  # observations; older ones fade from the settled moments
 
@@ -93,6 +94,14 @@ def search(
     settled += run * ~goes_on + seen * (total == 0)
     settled *= HISTORY / np.maximum(settled.count, HISTORY)
     run = run * goes_on + seen * (total != 0)
+    ranks.remember(state, quantity / c, c)
+    state["since"] = np.where(goes_on, state["since"], began)
+    if len(rows := np.flatnonzero((np.abs(total) >= 1) & (run.count > FEWEST_IN_A_SHIFT))):
+        before = _before_the_shift(ranks.latest(state, rows), settled[rows], run[rows])
+        days = (began[rows] - state["since"][rows]) * before.count / (run.count[rows] - 1)
+        state["since"][rows] += np.rint(days)
+        settled.put(rows, settled[rows] + before)
+        run.put(rows, run[rows] + before * -np.ones(len(rows)))
     was, now = settled.rate, run.rate
     # A burst that is already fading is no drift.
     still_out = (quantity / c - was) * (now - was) >= STILL_OUT * (now - was) ** 2
@@ -101,11 +110,9 @@ def search(
 
     settled.keep(state, "settled")
     run.keep(state, "run")
-    ranks.remember(state, quantity / c, c)
     state["drift"] = 1.0 * up - down
     # A shift too small to report waits just short of the limit.
     state["cusum"] = np.where(up | down, state["drift"], np.clip(total, -0.99, 0.99))
-    state["since"] = np.where(goes_on, state["since"], began)
     state["now"] = now
 
 
@@ -142,6 +149,28 @@ def restart(state: StateArrays, items: Flags) -> None:
     if len(rows := np.flatnonzero(items & (state["drift"] == 0))):
         for name in SHAPES:
             state[name][rows] = 0
+
+
+def _before_the_shift(rates: Floats, settled: Moments, run: Moments) -> Moments:
+    """The first observations of a run, with which chance had started the sum.
+
+    The shift is where the roots of the latest rates part most from the earlier ones, by least
+    squares (Hinkley, 1970). `rates` are items × observations, the newest first.
+    """
+    latest = np.arange(1, rates.shape[1] + 1)
+    usual = ratio(settled.roots, settled.periods)[:, None]
+    apart = (np.sqrt(rates) - usual).cumsum(axis=1) * np.sign(run.rate - settled.rate)[:, None]
+    possible = (latest >= FEWEST_IN_A_SHIFT) & (latest <= run.count[:, None])
+    since = np.where(possible, apart / np.sqrt(latest), -np.inf).argmax(axis=1)[:, None] + 1
+    earlier = (latest > since) & possible
+    share = earlier.sum(axis=1) / run.count
+    in_run = (latest <= run.count[:, None]) * 1.0
+    quantity, roots = (
+        ratio((x * earlier).sum(axis=1), (x * in_run).sum(axis=1)) for x in (rates, np.sqrt(rates))
+    )
+    return Moments(
+        run.count * share, run.periods * share, run.quantity * quantity, run.roots * roots
+    )
 
 
 def _place(

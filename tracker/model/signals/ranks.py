@@ -18,7 +18,7 @@ import math
 
 import numpy as np
 
-from tracker.model.arrays import Flags, Floats
+from tracker.model.arrays import Flags, Floats, Ints
 from tracker.model.state import Shapes, StateArrays
 
 WINDOW = 64  # a multiple of 8, for `_count`
@@ -68,6 +68,12 @@ def remember(state: StateArrays, rate: Floats, c: Floats) -> None:
     state["ranked"] += 1
     for name, reach in (("cadence", WINDOW / 2), ("recent_cadence", 5)):
         state[name] += (c - state[name]) / np.minimum(state["ranked"], reach)
+
+
+def latest(state: StateArrays, rows: Ints) -> Floats:
+    """Some items' rates, the newest first. Zeros follow those that there are."""
+    back = state["ranked"][rows, None].astype(np.int64) - 1 - np.arange(WINDOW)
+    return np.asarray(state["window"][rows[:, None], back % WINDOW])
 
 
 def forget(state: StateArrays, items: Flags) -> None:

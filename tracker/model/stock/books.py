@@ -7,7 +7,7 @@ Real books are never exact, so where the facts disagree the likeliest reading is
 - A receipt just after such an arrival is that delivery, written down late.
 - Books that have long been below zero are wrong, so a delivery starts them afresh.
 
-`counts` judges each count against them.
+`counts` judges each count against them, and `spoiling` takes off what has expired.
 """
 
 from dataclasses import dataclass
@@ -17,10 +17,11 @@ import numpy as np
 from tracker.model.arrays import Flags, Floats, Ints, groups, starts
 from tracker.model.periods import LONG_AGO, Calendar
 from tracker.model.state import Shapes, StateArrays, width
-from tracker.model.stock import counts, usual_use
+from tracker.model.stock import counts, spoiling, usual_use, waste
 from tracker.model.stock.counts import Counts
 from tracker.model.stock.movements import Movements
 from tracker.model.stock.open_orders import DECIMALS, Amounts, OpenOrders, OrdersOf
+from tracker.model.stock.spoiling import Freshness
 
 LATE_PAPERWORK_DAYS = 3
 SHAPES: Shapes = {
@@ -37,11 +38,14 @@ SHAPES: Shapes = {
             "unconfirmed",  # the last delivery that was inferred
             "unconfirmed_on",
             "on_order",
+            "cleared",  # 1 if goods were thrown or taken away that day, so that it did not sell out
         ),
         (),
     ),
     **usual_use.SHAPES,
     **counts.SHAPES,
+    **spoiling.SHAPES,
+    **waste.SHAPES,
 }
 
 
@@ -79,9 +83,18 @@ class Books:
 
 
 def walk(
-    moves: Movements, carried: Books, orders: OpenOrders, calendar: Calendar, *, backorders: bool
+    moves: Movements,
+    fresh: Freshness | None,
+    carried: Books,
+    orders: OpenOrders,
+    calendar: Calendar,
+    *,
+    backorders: bool,
 ) -> tuple[Books, Counts]:
-    """The books after each row, and what became of each count. An item's first row is `carried`."""
+    """The books after each row, and what became of each count. An item's first row is `carried`.
+
+    `fresh` is None if nothing spoils.
+    """
     opening = starts(moves.item)
     current, after_row = carried.numbers.copy(), Books.blank(len(moves))
     after_row.numbers[opening] = current[moves.item[opening]]
@@ -95,9 +108,7 @@ def walk(
         orders.move_to(int(today.day[0]))
         numbers = np.asfortranarray(current[today.item])  # each figure's values side by side
         state, lines = StateArrays.unpack(SHAPES, numbers), OrdersOf(orders, today.item)
-        _let_time_pass(state, today)
-        _take_deliveries(state, today, lines, backorders=backorders)
-        _take_use(state, today, calendar)
+        _take_the_day(state, today, fresh and fresh[rows], lines, calendar, backorders=backorders)
         if (counted := ~np.isnan(today.count)).all():
             judged.append(counts.judge(state, today, ahead[rows], lines, calendar))
         elif counted.any():
@@ -109,9 +120,36 @@ def walk(
             state.put(counted, theirs)
         if orders and not backorders:
             _explain_overselling(state, today, lines)
+        if fresh:
+            spoiling.date_the_rest(state, today, fresh[rows])
         state["on_order"] = lines.close_the_day(today.cancelled)
         current[today.item] = after_row.numbers[rows] = np.ascontiguousarray(numbers)
     return after_row, Counts.concatenate(judged)
+
+
+def _take_the_day(
+    state: StateArrays,
+    today: Movements,
+    fresh: Freshness | None,
+    lines: OrdersOf,
+    calendar: Calendar,
+    *,
+    backorders: bool,
+) -> None:
+    """All that happens before the day's count."""
+    expired, thrown = np.zeros(len(today)), -today.adjusted * state["known"]
+    if fresh:
+        expired = spoiling.write_off(state, today, fresh)
+    _let_time_pass(state, today)
+    _take_deliveries(state, today, lines, backorders=backorders)
+    if fresh:
+        thrown -= spoiling.entered_late(state, today)
+    _take_use(state, today, calendar)
+    if fresh:
+        thrown += spoiling.before_a_count(state, today, fresh)
+    state["cleared"] = (thrown > 0).astype(np.float64)
+    shelf_life = fresh.shelf_life if fresh else np.full(1, np.nan)
+    waste.tally(state, today.day, expired + thrown, shelf_life, calendar)
 
 
 def _let_time_pass(state: StateArrays, today: Movements) -> None:
@@ -148,7 +186,7 @@ def _take_use(state: StateArrays, today: Movements, calendar: Calendar) -> None:
     falls = (before >= 0) & (state["balance"] < 0)
     state["short_since"][falls] = today.day[falls]
     state["assumed"] = np.minimum(state["assumed"], np.maximum(state["balance"], 0))
-    in_stock = (before > 0) | (today.use > 0)
+    in_stock = (before > 0) | (today.use > 0) | (state["outsold"] > 0)
     usual_use.learn(state, today.use, today.measured * known * in_stock, calendar)
 
 

@@ -23,6 +23,8 @@ DEVIATIONS = 2.5  # of the unmeasured use, beyond which a count is a surprise
 EVIDENCE = 2  # in variances: how much better a delivery that nobody recorded has to fit a count
 MISCOUNT = 0.05  # of the stock: what honest counts and books differ by
 TAKEN_BACK = 0.5  # the most of a surprise that the next count may leave standing
+SHRINKAGE = 0.25  # of the sales: so much can go unrecorded from a shelf that really sells out
+SILENT_UNITS = 4  # that would usually have sold: so long a silence is no chance
 RISES_UNTIL_ORDINARY = 2  # with no receipt between them, receipts are no longer being recorded
 DATES_AN_ARRIVAL_DAYS = 3  # counts further apart do not say when a delivery came
 
@@ -31,6 +33,8 @@ SHAPES: Shapes = dict.fromkeys(
         "suspect",  # the last count's surprise, if the next could show it to be a mistake
         "passed_over",  # 1 if the last count was not believed
         "outsold",  # 1 if more was sold than was there, so an empty shelf does not stop sales
+        "sells_on",  # the last day on which sales belied a shelf that is always counted as empty
+        "last_count",
         "rises",  # unexplained ones since the last receipt
         "forgets",  # 1 once a delivery has come without its receipt
         "largest_rise",
@@ -132,7 +136,8 @@ def judge(
     )
     is_news = (surprise != 0) | (today.change != 0) | (today.day - after > 1)
     state["suspect"], state["passed_over"] = surprise * suspect, passed_over.astype(np.float64)
-    state["outsold"] = (today.from_sales & records & (most < 0)).astype(np.float64)
+    _note_selling_on(state, today, count, most, calendar)
+    state["outsold"][today.from_sales & records & (most < 0)] = 1
     state["rises"] += rise
     state["largest_rise"] = np.maximum(state["largest_rise"], (count - most) * rise)
     found = (arrived > 0) | rise
@@ -145,6 +150,22 @@ def judge(
     return Counts(
         today.item, after, today.day, today.count, fitting, used, mismatch, is_news, reopens
     )
+
+
+def _note_selling_on(
+    state: StateArrays, today: Movements, count: Floats, by_books: Floats, calendar: Calendar
+) -> None:
+    """A shelf that is always counted as empty has not sold out if it sold more than came, or far
+    less. It is taken to go on selling until its sales fall silent.
+    """
+    usual = state["rate"] * (today.day - state["counted"]) / calendar.period.days
+    left_over = (by_books - state["assumed"] > SHRINKAGE * usual) & (today.use > 0)
+    belied = today.from_sales & ((by_books < 0) | left_over)
+    stays_empty = (state["last_count"] <= 0) & (count <= 0)
+    state["sells_on"] = np.where(belied, today.day, state["sells_on"]) * stays_empty
+    missed = state["rate"] * (today.day - state["sells_on"]) / calendar.period.days
+    state["outsold"] = ((state["sells_on"] > 0) & (missed < SILENT_UNITS)).astype(np.float64)
+    state["last_count"] = count
 
 
 def _at_end_of_day(state: StateArrays, today: Movements, expected: Floats, noise: Floats) -> Floats:

@@ -1,14 +1,16 @@
 """How much to order: enough that the cycle after the order arrives ends without running out.
 
-The stock is run forward from one delivery to the next. With Sₖ all that has been on the shelf by
-the k-th stretch, and Dₖ the demand in it, the sales so far are
+The stock is run forward from one delivery or expiry to the next. With Sₖ all that has been on the
+shelf by the k-th stretch, Eₖ all of that whose date has passed when it ends, and Dₖ the demand in
+it, what has left the shelf so far is
 
-    Uₖ = min(Uₖ₋₁ + Dₖ, Sₖ)
+    Uₖ = max(min(Uₖ₋₁ + Dₖ, Sₖ), Eₖ)
 
 until the new order arrives: demand that finds the shelf empty is lost, and needs no stock. After
 that nothing is cut off, and the order is the service-level quantile of U less the supply S. An
 open order that is due within the cycle helps only from then on, so the order is the most that any
-stretch of the cycle needs. U is carried as three moments, so there is no sampling and no search.
+stretch of the cycle needs. U is carried as three moments under three `scenarios`, so nothing is
+sampled.
 
 This is the fixed non-stockout-probability policy of de Kok and Meijer, Fixed
 non-stockout-probability policies for the single-item lost-sales model, arXiv:2304.06936.
@@ -16,16 +18,19 @@ non-stockout-probability policies for the single-item lost-sales model, arXiv:23
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows, groups, ratio, timeline, totals
 from tracker.model.forecast.distribution import Distribution
-from tracker.model.forecast.model import DemandPath, ForecastModel
-from tracker.model.state import StateArrays
+from tracker.model.forecast.model import DemandPath
+from tracker.model.stock import profit
+from tracker.model.stock.profit import Stakes
+from tracker.model.stock.scenarios import Scenarios
 
-# Rounding a quantile to the nearest unit gives at least the service asked, and for a slow seller
-# far more. Rounding up only from this fraction gives that service on average.
+# Rounding a quantile to the nearest unit costs least. It gives at least the service asked, and for
+# a slow seller far more. Rounding up only from this fraction gives that service on average.
 ROUND_UP_FROM = 0.9
 # A need this small, as a share of the demand to provide for, is an error of arithmetic.
 _NEGLIGIBLE = 1e-6
@@ -38,17 +43,23 @@ class Supply(Rows):
     on_hand: Floats  # at the end of day `now`; below 0 only with backorders
     arrives: Ints  # the order is on the shelf before this day's demand; at least now + 1
     until: Ints  # the last day that it provides for; at least `arrives`
+    keeps_until: Ints  # the last day on which it can be sold, where waste counts; else `until`
     lead_spread: Floats  # the standard deviation of the lead time, in days
     service_level: Floats
+    pack: Floats  # the size that the quantity will be rounded up to; NaN or 0 for none
 
 
 @dataclass(frozen=True)
-class Arrivals(Rows):
-    """Open order lines, each on the shelf before the demand of its day, which is after `now`."""
+class Stream(Rows):
+    """Quantities that come onto the shelf or leave it, each before the demand of its day."""
 
     item: Ints  # a row of the supply
     day: Ints
     quantity: Floats
+
+    @classmethod
+    def none(cls) -> "Stream":
+        return cls(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -61,31 +72,15 @@ class Need(Rows):
 
     lead_demand: Floats  # expected until the order arrives
     stock_at_arrival: Floats  # with the open orders that are due by the end of the cycle
+    expiring: Floats  # by the end of the cycle, which has come off that stock
     cycle_demand: Floats
     safety_margin: Floats
     quantity: Floats
     # The quantity is above 0 exactly when no more than this is on hand and due by the end of the
     # cycle. It is below 0 for an item that keeps its service level with no stock at all.
     reorder_point: Floats
+    service_level: Floats  # as given, or as it pays best
     whole_units: Flags
-
-
-def need(
-    model: ForecastModel,
-    state: StateArrays,
-    pool: Floats,
-    now: int,
-    supply: Supply,
-    arrivals: Arrivals,
-    *,
-    backorders: bool = False,
-    packs: Floats | None = None,
-) -> Need:
-    def path(rows: Ints, days: Ints) -> DemandPath:
-        return model.path(state if len(rows) == len(state) else state.rows(rows), pool, days)
-
-    whole = model.whole_units(state)
-    return need_along(path, whole, now, supply, arrivals, backorders=backorders, packs=packs)
 
 
 def need_along(
@@ -93,17 +88,13 @@ def need_along(
     whole_units: Flags,
     now: int,
     supply: Supply,
-    arrivals: Arrivals,
+    streams: tuple[Stream, Stream],
+    stakes: Stakes,
     *,
-    backorders: bool = False,
-    packs: Floats | None = None,
+    backorders: bool,
 ) -> Need:
-    """`path` takes rows of the supply, and their days. `packs` are the sizes that the quantities
-    will be rounded up to; NaN or 0 for none.
-    """
-    # Rounding to whole units is allowed for in any case.
-    packs = np.zeros(len(supply)) if packs is None else np.fmax(packs - whole_units, 0)
-    item, first_day, delivered = _stretches(now, supply, arrivals)
+    """`path` takes rows of the supply, and their days. `streams` are the arrivals and expiries."""
+    item, first_day, delivered, expired = _stretches(now, supply, *streams)
     counts = np.bincount(item, minlength=len(supply))
     first_stretch = np.cumsum(counts) - counts
     figures = {field.name: np.zeros(len(supply)) for field in fields(Need)[:-1]}
@@ -111,20 +102,28 @@ def need_along(
     # Items with as many stretches are run together, so one busy item does not slow the rest.
     for rows in groups(counts):
         stretch = first_stretch[rows, None] + np.arange(counts[rows[0]])
-        days = np.column_stack([first_day[stretch] - 1, supply.until[rows]])
+        days = np.column_stack([first_day[stretch] - 1, supply.keeps_until[rows]])
         stocked = supply.on_hand[rows, None] + delivered[stretch].cumsum(axis=1)
-        run = _Run(supply[rows], days, path(rows, days), stocked, packs[rows], backorders)
-        result.put(rows, run.need(result.whole_units[rows]))
+        gone = np.minimum(expired[stretch].cumsum(axis=1), np.maximum(stocked, 0))
+        run = _Run(supply[rows], stakes[rows], days, path(rows, days), stocked, gone, backorders)
+        result.put(rows, run.need(whole_units[rows]))
     return result
 
 
-def _stretches(now: int, supply: Supply, arrivals: Arrivals) -> tuple[Ints, Ints, Floats]:
-    """Cuts the days to come at each delivery: the item, the first day and what arrives on it."""
-    lines, every = arrivals[arrivals.day <= supply.until[arrivals.item]], np.arange(len(supply))
-    item = np.concatenate([lines.item, every, every])
-    day = np.concatenate([lines.day, np.full(len(every), now + 1), supply.arrives])
+def _stretches(
+    now: int, supply: Supply, arrivals: Stream, expiries: Stream
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Cuts up the days to come: each stretch's item and first day, and what comes and goes then."""
+    coming = arrivals[arrivals.day <= supply.until[arrivals.item]]
+    going = expiries[expiries.day <= supply.keeps_until[expiries.item]]
+    every, keeps = np.arange(len(supply)), np.flatnonzero(supply.keeps_until > supply.until)
+    item = np.concatenate([coming.item, going.item, every, every, keeps])
+    edges = np.full(len(every), now + 1), supply.arrives, supply.until[keeps] + 1
+    day = np.concatenate([coming.day, going.day, *edges])
     _, first, stretch = np.unique(timeline(item, day), return_index=True, return_inverse=True)
-    return item[first], day[first], totals(stretch[: len(lines)], lines.quantity, len(first))
+    delivered = totals(stretch[: len(coming)], coming.quantity, len(first))
+    expired = totals(stretch[len(coming) :][: len(going)], going.quantity, len(first))
+    return item[first], day[first], delivered, expired
 
 
 @dataclass(frozen=True)
@@ -132,23 +131,25 @@ class _Run:
     """Items with the same number of stretches. Figures are items × stretches."""
 
     supply: Supply
+    stakes: Stakes
     days: Ints  # the day before each stretch, and then the last of all
     path: DemandPath
     stocked: Floats  # on hand now, plus the open orders that are in by each stretch
-    packs: Floats
+    expired: Floats  # how much of that is past its date when each stretch begins
     backorders: bool
 
     def need(self, whole: Flags) -> Need:
         expected, in_cycle, position = self.path.expected, self._in_cycle, self.stocked[:, -1]
-        lead_demand = (expected * ~in_cycle).sum(axis=1)
+        lead_demand = (expected * self._in_lead).sum(axis=1)
         cycle_demand = (expected * in_cycle).sum(axis=1)
-        lost = ((expected.cumsum(axis=1) - self.stocked) * ~in_cycle).max(axis=1, initial=0)
-        stock = position - lead_demand + (0 if self.backorders else lost)
+        lost, expiring = self._by_the_forecast()
+        stock = position - lead_demand + lost - expiring
 
-        short, short_if_none_lost = self._shortfalls()
-        point = position + short_if_none_lost
+        pack = np.fmax(self.supply.pack - whole, 0)  # whole units are allowed for in any case
+        short = self._shortfall(self._taken, pack)
+        point = position + expiring + self._shortfall(self.path.so_far, pack)
         deviation = np.sqrt((self.path.within.variance * in_cycle).sum(axis=1))
-        up = 0.5 + (0.5 - ROUND_UP_FROM) * np.minimum(deviation, 1)
+        up = 0.5 + (0.5 - ROUND_UP_FROM) * np.minimum(deviation, 1) * np.isnan(self.stakes.margin)
         matters = np.abs(short) > _NEGLIGIBLE * (lead_demand + cycle_demand)
         short = np.where(whole, np.floor(short + up), short * matters)
         point = np.where(whole, np.floor(point + up) - 1, point)
@@ -156,43 +157,99 @@ class _Run:
         # Lost sales can make an order needless at a position that would otherwise call for one.
         just_under = np.where(whole, np.ceil(position) - 1, np.nextafter(position, -np.inf))
         point = np.where(short > 0, np.maximum(point, position), np.minimum(point, just_under))
-        margin = short + stock - cycle_demand
-        return Need(lead_demand, stock, cycle_demand, margin, short.clip(min=0), point, whole)
+        margin, quantity = short + stock - cycle_demand, short.clip(min=0)
+        figures = lead_demand, stock, expiring, cycle_demand, margin, quantity, point
+        return Need(*figures, self._service_level, whole)
 
-    @property
+    @cached_property
+    def _in_lead(self) -> Flags:
+        return self.days[:, 1:] < self.supply.arrives[:, None]
+
+    @cached_property
     def _in_cycle(self) -> Flags:
-        return self.days[:, 1:] >= self.supply.arrives[:, None]
+        return ~self._in_lead & (self.days[:, 1:] <= self.supply.until[:, None])
 
-    def _shortfalls(self) -> tuple[Floats, Floats]:
-        """The quantity to order, and what it would be if no demand were lost before it arrives."""
-        path, in_cycle = self.path, self._in_cycle
-        short, short_if_none_lost = np.full((2, len(self.days)), -np.inf)
-        sales = before = Distribution(*np.zeros((3, len(self.days))))
-        # The share of the demand so far that, had it been higher, would have raised the sales.
-        passed_on = np.zeros(len(self.days))
-        for k in range(in_cycle.shape[1]):
-            demand, so_far = path.within.column(k), path.so_far.column(k)
-            sales = _add(sales, demand, passed_on, before, so_far)
-            passed_on = ratio(passed_on * before.mean + demand.mean, so_far.mean)
-            before, stocked = so_far, self.stocked[:, k]
+    def _by_the_forecast(self) -> tuple[Floats, Floats]:
+        """The demand that is lost before the order arrives, and what expires by its last day."""
+        taken, lost, wasted = np.zeros((3, len(self.days)))
+        for k, (in_lead, in_cycle) in enumerate(
+            zip(self._in_lead.T, self._in_cycle.T, strict=True)
+        ):
+            spoils = np.maximum(self.expired[:, k] - taken, 0) * (in_lead | in_cycle)
+            taken = taken + spoils + self.path.expected[:, k]
+            unserved = np.maximum(taken - self.stocked[:, k], 0) * in_lead * (not self.backorders)
+            taken, lost, wasted = taken - unserved, lost + unserved, wasted + spoils
+        return lost, wasted
 
-            if len(rows := np.flatnonzero(in_cycle[:, k])):
-                for most, wanted in ((short, sales), (short_if_none_lost, so_far)):
-                    here = self._quantile(wanted, rows, k) - stocked[rows]
-                    most[rows] = np.maximum(most[rows], here)
-            if not self.backorders and len(rows := np.flatnonzero(~in_cycle[:, k])):
-                served, runs_out = sales[rows].capped(stocked[rows])
-                sales.put(rows, served)
-                passed_on[rows] *= 1 - runs_out
-        return short, short_if_none_lost
+    @cached_property
+    def _cycle_end(self) -> Ints:
+        """The last stretch of each item's cycle."""
+        return np.asarray((self._in_lead | self._in_cycle).sum(axis=1) - 1)
 
-    def _quantile(self, wanted: Distribution, rows: Ints, k: int) -> Floats:
-        """A delivery that is late by some days has to be bridged at the rate of the stretch."""
+    @cached_property
+    def _scenarios(self) -> Scenarios:
+        return Scenarios.of(self.path, self._cycle_end)
+
+    @cached_property
+    def _taken(self) -> Distribution:
+        """U at the end of each stretch, before it is cut off."""
+        items, stretches = self.stocked.shape
+        taken, found = Distribution(*np.zeros((3, items, 3))), []
+        for k in range(stretches):
+            wanted = self._scenarios.adding(taken, k)
+            found.append(self._scenarios.overall(wanted).moments)
+            if k + 1 < stretches:
+                taken = self._within_bounds(wanted, k)
+        return Distribution(*np.moveaxis(np.array(found), 0, -1))
+
+    def _within_bounds(self, wanted: Distribution, k: int) -> Distribution:
+        """U as the next stretch finds it."""
+        taken = wanted[np.arange(len(wanted))]
+        if not self.backorders and len(rows := np.flatnonzero(self._in_lead[:, k])):
+            taken.put(rows, wanted[rows].capped(self.stocked[rows, k, None])[0])
+        if len(rows := np.flatnonzero(self.expired[:, k + 1] > self.expired[:, k])):
+            taken.put(rows, wanted[rows].raised_to(self.expired[rows, k + 1, None], taken[rows]))
+        return taken
+
+    @cached_property
+    def _service_level(self) -> Floats:
+        supply, level = self.supply, self.supply.service_level.copy()
+        if not len(rows := np.flatnonzero(~np.isnan(self.stakes.margin))):
+            return level
+        mean, variance, third = (np.array(self.path.within.moments) * self._in_cycle).sum(axis=2)
+        cycle = profit.Cycle(
+            mean,
+            variance,
+            third,
+            days=supply.until - supply.arrives + 1,
+            lead_days=supply.arrives - self.days[:, 0] - 1,
+            doubt=self._scenarios.doubt,
+            spread=np.sqrt(self.path.so_far.at(np.arange(len(level)), self._cycle_end).variance),
+        )
+        level[rows], waste = profit.level_for_holding(
+            self.stakes[rows], cycle[rows], backorders=self.backorders
+        )
+        if len(spoil := rows[waste > 0]):
+            by_then = self._taken.at(spoil, self._cycle_end[spoil]), self._taken.at(spoil, -1)
+            level[spoil] = profit.level_with_waste(level[spoil], waste[waste > 0], *by_then)
+        level[rows] = level[rows].clip(*profit.LEVEL_RANGE)
+        return level
+
+    def _shortfall(self, wanted: Distribution, pack: Floats) -> Floats:
+        """The most that any stretch of the cycle lacks.
+
+        A delivery that is late by some days has to be bridged at the rate of the stretch.
+        """
+        rows, k = np.nonzero(self._in_cycle)
         daily = self.path.expected[rows, k] / (self.days[rows, k + 1] - self.days[rows, k])
+        theirs = wanted.at(rows, k)
         late = (daily * self.supply.lead_spread[rows]) ** 2
-        widened = replace(wanted[rows], variance=wanted.variance[rows] + late)
-        amount = widened.quantile(self.supply.service_level[rows])
-        return amount - _from_packs(widened, amount, self.packs[rows])
+        widened = replace(theirs, variance=theirs.variance + late)
+        amount = widened.quantile(self._service_level[rows])
+        lacking = amount - _from_packs(widened, amount, pack[rows]) - self.stocked[rows, k]
+        most = np.full(len(self.days), -np.inf)
+        np.maximum.at(most, rows, lacking)
+        return most
 
 
 def _from_packs(wanted: Distribution, amount: Floats, pack: Floats) -> Floats:
@@ -205,24 +262,3 @@ def _from_packs(wanted: Distribution, amount: Floats, pack: Floats) -> Floats:
     deviations = ratio(amount - wanted.mean, deviation)
     with_rounding = np.sqrt(wanted.variance + pack**2 / 12)
     return np.asarray(pack / 2 - deviations * (with_rounding - deviation)).clip(0, deviation)
-
-
-def _add(
-    sales: Distribution,
-    demand: Distribution,
-    passed_on: Floats,
-    before: Distribution,
-    so_far: Distribution,
-) -> Distribution:
-    """Sales so far plus the next stretch's demand.
-
-    Demand runs on, so that `so_far` varies more than `before` and `demand` apart. Sales share in
-    that as far as they follow demand.
-    """
-    variance = so_far.variance - before.variance - demand.variance
-    third = so_far.third - before.third - demand.third
-    return Distribution(
-        sales.mean + demand.mean,
-        np.maximum(0, sales.variance + demand.variance + passed_on * variance),
-        sales.third + demand.third + passed_on * third,
-    )

@@ -60,6 +60,7 @@ class Reader:
             late_runs_out=row.late_runs_out,
             lot_lasts_days=row.lot_lasts_days,
             limits=(row.min_stock, row.max_stock),
+            shelf_life_days=row.shelf_life_days or self.settings.stock.shelf_life_days,
             retired=bool(row.retired),
             supplier=row.supplier or "",
             late_order=late,

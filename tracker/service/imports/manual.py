@@ -21,7 +21,8 @@ from tracker.service.imports.writer import ImportWriter
 from tracker.service.site import Site
 from tracker.store import items
 from tracker.store.database import Connection
-from tracker.store.ledger import imports
+from tracker.store.ledger import expiries, imports, item_changes
+from tracker.store.ledger.expiries import Expiry
 from tracker.store.orders.placing import Document
 from tracker.store.state import reviews
 
@@ -87,6 +88,7 @@ def store(
     known_before = items.highest_id(connection)
     codes, locations = [fact.item for fact in facts], [fact.location for fact in facts]
     ids = items.ensure(connection, codes, locations, [None] * len(facts))
+    item_changes.note_arrivals(connection, writer.id, known_before + 1)
     rows = [
         Document(fact.kind, id_, day, fact.quantity, fact.note, order_id, corrects=corrects)
         for fact, day, id_ in zip(facts, days, ids, strict=True)
@@ -99,6 +101,12 @@ def store(
         if kind is Kind.SALES and not add:  # refuses a day within a longer total
             spans.superseded(connection, origin, feed, by_item, (day, day), is_span=False)
         writer.writers[kind].write(day, list(by_item), list(by_item.values()))
+    dated = (
+        Expiry(row.kind, row.item_id, row.day, row.quantity, fact.expires)
+        for row, fact in zip(rows, facts, strict=True)
+        if fact.expires
+    )
+    expiries.add(connection, writer.id, dated)
     sales = [(fact, day) for fact, day in zip(facts, days, strict=True) if fact.kind is Kind.SALES]
     sale_days = [day for _, day in sales] or days
     places = {match_key(fact.location) for fact, _ in sales}
@@ -115,6 +123,7 @@ def _tell(action: Action, record: Import, facts: Sequence[NewFact], ids: Sequenc
     today, said = action.site.today(), defaultdict[int, list[str]](list)
     for fact, id_ in zip(facts, ids, strict=True):
         when = f" on {fact.date}" if fact.date and fact.date != today else ""
+        when += f", to expire after {fact.expires}" if fact.expires else ""
         said[id_].append(fact.kind.traits.typed.format(exact(fact.quantity)) + when)
     details = {id_: listed(parts) for id_, parts in said.items()}
     what = f"{record.kind.replace('_', ' ').replace(',', ', ')} of {plural(len(said), 'item')}"
@@ -153,5 +162,11 @@ def _checked(fact: NewFact, today: date) -> NewFact:
         )
     if fact.note and kind is not Kind.RECEIPTS:
         raise InputError(f"{item}: only a receipt has a delivery note. Leave the note out.")
+    if fact.expires and kind not in (Kind.COUNTS, Kind.RECEIPTS):
+        raise InputError(f"{item}: only a count or a receipt has an expiry date. Leave it out.")
+    if fact.expires and kind is Kind.RECEIPTS and fact.expires < (fact.date or today):
+        raise InputError(
+            f"{item}: it would have expired on {fact.expires}, before it came. Check the date."
+        )
     note = fact.note.strip() and check_text(fact.note, "The note's number")
     return replace(fact, item=item, location=location, kind=kind, note=note)

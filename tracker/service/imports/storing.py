@@ -20,7 +20,8 @@ from tracker.service.imports.writer import ImportWriter
 from tracker.service.site import Site
 from tracker.store import history, items, layouts
 from tracker.store.database import Connection
-from tracker.store.ledger import imports, item_changes, notes
+from tracker.store.ledger import expiries, imports, item_changes, notes
+from tracker.store.ledger.expiries import Expiry
 from tracker.store.ledger.stretches import Held
 from tracker.store.ledger.totals import TotalsWriter
 from tracker.store.orders.placing import Document
@@ -85,12 +86,15 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
         grain=reading.grain,
         once_key=prepared.once_key,
     )
+    item_changes.note_arrivals(connection, intake.id, highest_before + 1)
     notices = [*_describe_items(connection, intake.id, reading, ids)]
     apart = sheets.Placing({})
     if match_key(prepared.feed) == DEFAULT_FEED and not prepared.adds:
         apart = sheets.place(connection, prepared.name, reading, ids)
     notices += apart.notices
     _write_facts(site, intake, prepared, ids, apart.feeds)
+    dated = reading.expiries.with_columns(item=ids.gather(reading.expiries["item"])).iter_rows()
+    expiries.add(connection, intake.id, (Expiry(Kind(kind), *rest) for kind, *rest in dated))
     if superseded:
         spans.clear(intake.writers[Kind.SALES], superseded)
         notices.append(f"It replaces the sales of the same days from {_imports(superseded)}.")
@@ -111,7 +115,7 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
     if reading.facts.is_empty() and not (record.facts or prepared.mirrors):
         is_fault = understanding.rows_read and Kind.OPEN_ORDERS not in understanding.kinds
         (warnings if is_fault else notices).append(sanity.why_nothing(reading))
-    elif record.facts and record.facts == intake.unchanged:
+    elif record.facts and record.facts == intake.unchanged and reading.expiries.is_empty():
         notices.append("Nothing in it is new: all of its totals were stored already.")
     warning = " ".join(warnings) or None
     kept = {"channel": reading.channel, "headers": sheets.headers_of(reading)}

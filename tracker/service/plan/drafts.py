@@ -14,7 +14,9 @@ from tracker.model.plan.deliveries import DeliveryDays
 from tracker.model.plan.limits import Limits
 from tracker.model.plan.planning import Days, Past, Planning
 from tracker.model.plan.terms import LeadTimes, Terms
+from tracker.model.stock.lots import Lots
 from tracker.model.stock.on_hand import Shelves
+from tracker.model.stock.policy import Stream
 from tracker.records import Supplier
 from tracker.service.state.item_batch import ItemBatch
 from tracker.service.state.outlook import Outlook
@@ -24,7 +26,7 @@ from tracker.service.terms.lead_times import OWN, SITES, SUPPLIERS, delivery_day
 from tracker.service.terms.order_days import OrderCalendar
 from tracker.store import new_items
 from tracker.store.orders import suppliers
-from tracker.store.state import last_moves, order_lines, states, stock
+from tracker.store.state import last_moves, lots, order_lines, states, stock
 from tracker.store.state.members import have_recipes
 from tracker.store.state.terms import OwnTerms, own_terms
 
@@ -60,9 +62,10 @@ class KnownSuppliers:
 
 
 def stocked(view: StoreView, among: Sequence[int] | None = None) -> list[int]:
-    """The ids of the items that have a plan: those that are counted or new."""
+    """The ids of the items that have a plan: those that are counted, new, or keep for a day."""
     counted = stock.counted_items(view.connection, among).tolist()
-    return list({*counted, *new_items.standing_alone(view.connection, among)})
+    daily = stock.keeping_a_day(view.connection, view.config.settings.stock.shelf_life_days, among)
+    return list({*counted, *daily, *new_items.standing_alone(view.connection, among)})
 
 
 def drafts(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Iterator[Draft]:
@@ -72,12 +75,14 @@ def drafts(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Iterato
         outlook, moves = Outlook(view, batch), last_moves.load(connection, batch.heads.id)
         shelves = outlook.shelves()
         first_fact = np.minimum.reduce([*map(batch.first, (Kind.SALES, Kind.USAGE, Kind.COUNTS))])
+        opening = _this_morning(view, batch, shelves)
         planning = Planning(
             item_id=batch.heads.id,
             days=days,
             shelves=shelves,
-            opening=_this_morning(view, batch, shelves),
+            opening=opening,
             open_orders=order_lines.coming(connection, batch.members, view.as_of),
+            lots=_on_shelf(view, batch, opening),
             outflow=outlook,
             terms=_terms(view, batch, days, now=now),
             past=Past(first_fact, moves.day, moves.still_for * settings.period.days),
@@ -104,7 +109,10 @@ def _terms(view: StoreView, batch: ItemBatch, days: Days, *, now: bool) -> Terms
     )
     longest = int(np.nanmax(ordering.intervals(own), initial=31))
     last = order_lines.last_ordered(connection, batch.members, len(batch), view.as_of, longest)
-    order_days, lead = ordering.order_days(own, last), lead_times(own, known.terms, site)
+    order_days, lead = (
+        ordering.order_days(own, last, batch.shelf_life),
+        lead_times(own, known.terms, site),
+    )
     open_days = delivery_days(calendar, known.terms, keys, place)
     return Terms(
         supplier_key=np.array(keys, object)[place],
@@ -115,6 +123,9 @@ def _terms(view: StoreView, batch: ItemBatch, days: Days, *, now: bool) -> Terms
         limits=Limits(own.min_stock, own.max_stock, own.pack_size, own.minimum_order),
         service_level=np.nan_to_num(own.service_level, nan=site.service_level),
         unit_cost=own.unit_cost,
+        price=own.price,
+        holding_cost=site.holding_cost if site.aim == "profit" else None,
+        shelf_life=batch.shelf_life,
         retired=batch.heads.retired,
         made=have_recipes(connection, ids) & (place == 0),
     )
@@ -133,6 +144,14 @@ def _usual_lead_days(
         ids: Ints = batch.heads.id[rows]
         usual[rows] = deliveries.slow_items(view.connection, ids, lead.days[rows], days[rows])
     return usual
+
+
+def _on_shelf(view: StoreView, batch: ItemBatch, opening: Floats) -> Stream:
+    connection, days = view.connection, (np.full(len(batch), view.as_of - 1), view.as_of)
+    found = lots.load(connection, batch.members, batch.shelf_life, days)
+    if len(found) or not np.isnan(batch.shelf_life).all():
+        found = Lots.concatenate([found, stock.undated(connection, batch.heads.id, view.as_of)])
+    return found.on_shelf(opening, view.as_of)
 
 
 def _this_morning(view: StoreView, batch: ItemBatch, shelves: Shelves) -> Floats:

@@ -22,20 +22,20 @@ from tracker.store.state import plans as stored_plans
 from tracker.store.state.reviews import ReviewRow
 
 MOST_OVERSTOCK = 100  # `tracker overstock` lists the rest
-_SAME_SHORTAGE = timedelta(14)  # a warning that is back sooner is not mailed again
+_SAME_TROUBLE = timedelta(14)  # a warning that is back sooner is not mailed again
 
 
 def settle_items(view: StoreView, review: ReviewRow, plans: Plans, *scope: Condition) -> None:
     """`plans` are those with warnings, among the items in scope."""
     connection = view.connection
     short = alerts.of_kind(connection, AlertKind.RUNNING_OUT, *scope)
-    long_ago = review.as_of - _SAME_SHORTAGE
-    over = {a.id for a in short if a.withdrawn and (a.episode.since or long_ago) <= long_ago}
-    alerts.delete(connection, list(over))
-    _go_on(view, review, [a for a in short if a.id not in over], list(_shortages(plans, review)))
+    _go_on(view, review, _without_old(view, review, short), list(_shortages(plans, review)))
 
     slow = alerts.of_kind(connection, AlertKind.LEAD_TIME, alerts.of_an_item, *scope)
     _go_on(view, review, slow, list(_slow_items(plans, review)))
+
+    expiring = alerts.of_kind(connection, AlertKind.EXPIRY, *scope)
+    _go_on(view, review, _without_old(view, review, expiring), list(_expiries(plans, review)))
 
     # Once an order is overdue by any measure, the books have an alert of their own for it.
     kind = AlertKind.ORDER_OVERDUE
@@ -83,6 +83,14 @@ def settle_overstock(view: StoreView, review: ReviewRow) -> None:
     reconcile(view.connection, stored, found.items(), review)
 
 
+def _without_old(view: StoreView, review: ReviewRow, stored: list[Stored]) -> list[Stored]:
+    """Deletes the warnings that were withdrawn, once the day that they warned of is long past."""
+    long_ago = review.as_of - _SAME_TROUBLE
+    over = {a.id for a in stored if a.withdrawn and (a.episode.since or long_ago) <= long_ago}
+    alerts.delete(view.connection, list(over))
+    return [alert for alert in stored if alert.id not in over]
+
+
 def _go_on(view: StoreView, review: ReviewRow, stored: list[Stored], found: list[Found]) -> None:
     """A warning that still holds is the alert that it was, from the day when it was first given."""
     first = {a.subject: a.episode.opened for a in stored if a.episode.opened < review.as_of}
@@ -96,6 +104,14 @@ def _shortages(plans: Plans, review: ReviewRow) -> Iterator[Found]:
     for id_, day, position, rate in zip(*(each.tolist() for each in columns), strict=True):
         episode = Episode(review.as_of, None, day_date(day), position, rate=rate)
         yield Subject(AlertKind.RUNNING_OUT.value, id_), episode
+
+
+def _expiries(plans: Plans, review: ReviewRow) -> Iterator[Found]:
+    plans = plans[plans.expires > LONG_AGO]
+    columns = plans.item_id, plans.expires, plans.opening, plans.opening - plans.unsold
+    for id_, day, stock, sells in zip(*(each.tolist() for each in columns), strict=True):
+        episode = Episode(review.as_of, None, day_date(day), stock, sells)
+        yield Subject(AlertKind.EXPIRY.value, id_), episode
 
 
 def _slow_items(plans: Plans, review: ReviewRow) -> Iterator[Found]:

@@ -56,7 +56,7 @@ def item_detail(site: Site, item: str, location: str, horizon: int, interval: fl
             item=items.described(connection, ids)[0],
             status=status.status(view, ids)[0],
             order=reason.line,
-            reasons=why.steps(reason, site.today()),
+            reasons=why.steps(reason, site.today(), site.settings.currency),
             on_order=[line for _, line in order_lines.described(view, *own_orders) if line.open],
             updates=explain.updates(view, ids),
             forecasts=forecasts,

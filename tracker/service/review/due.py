@@ -10,7 +10,7 @@ from tracker.settings import Settings
 from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.state import reviews
-from tracker.store.state.reviews import ReviewRow
+from tracker.store.state.reviews import RELEASE, ReviewRow
 
 
 def has_changes(connection: Connection) -> bool:
@@ -29,9 +29,9 @@ def changed_settings(connection: Connection, settings: Settings) -> list[str]:
 
 
 def stock_basis(settings: Settings) -> dict[str, Any]:
-    """The settings that the stock books and the plans depend on, beside those of the states."""
-    names = "lead_time_days", "backorders", "default_location", "service_level", "order_every_days"
-    return {f"stock.{name}": getattr(settings.stock, name) for name in names}
+    """The settings that the stock books and the plans depend on."""
+    figures = settings.stock.model_dump(exclude={"business_name", "deliver_to"})
+    return {f"stock.{name}": value for name, value in figures.items()}
 
 
 def stock_changes(settings: Settings, last: ReviewRow) -> list[str]:
@@ -41,14 +41,16 @@ def stock_changes(settings: Settings, last: ReviewRow) -> list[str]:
 
 
 def plans_lag(site: Site) -> date | None:
-    """The day of the last review, if settings of stock are all that it did not share.
+    """The day of the last review, if it was by another release or under other settings of stock.
 
     Other settings make a rebuild, which is for the user or the daemon to ask for.
     """
     with site.database.reading() as connection:
-        last = reviews.latest(connection)
-        if last and stock_changes(site.settings, last):
-            return None if changed_settings(connection, site.settings) else last.as_of
+        if last := reviews.latest(connection):
+            changed = changed_settings(connection, site.settings)
+            of_stock = all(name.startswith("stock.") for name in changed)
+            if RELEASE in changed or (of_stock and stock_changes(site.settings, last)):
+                return last.as_of
     return None
 
 

@@ -98,7 +98,7 @@ def review(site: Site, as_of: AsOf, *, rebuild: bool, mail: bool) -> ReviewResul
 
 
 def follow_settings(site: Site) -> None:
-    """Reviews the same day again, if the plans were drawn up under other settings of stock."""
+    """Reviews the same day again, if the plans are of another release or other stock settings."""
     if as_of := plans_lag(site):
         with suppress(InputError):  # the next review that is asked for says why
             review(site, as_of, rebuild=False, mail=False)

@@ -10,6 +10,7 @@ from tracker.core.fact_kinds import Kind
 from tracker.model import review as model
 from tracker.model.arrays import Flags, Floats, Ints, as_slice, ends
 from tracker.model.periods import LONG_AGO, NEVER, day_number
+from tracker.model.stock import spoiling
 from tracker.model.stock.on_hand import shelves
 from tracker.model.stock.open_orders import states_at
 from tracker.service.review import reconcile
@@ -158,12 +159,13 @@ def _save_stock(
         return
     level = inputs.state.smoothing["level"]
     now = shelves(observed.moves, observed.books, level, last_update, backorders=inputs.backorders)
+    undated = spoiling.undated(observed.books[ends(observed.moves.item)].figures)
     found, has_stray = observed.origin[kept], model.has_stray(inputs.origin, observed.origin)[kept]
     sources = np.full(len(found), None)
     sources[has_stray] = DemandSource.COUNTS.value
     sources[has_stray & (found.first_usage < NEVER)] = DemandSource.USAGE.value
     sources[has_stray & (found.first_sale < NEVER)] = DemandSource.SALES.value
-    writes.add(stock.save, ids[kept], now, sources.tolist(), observed.provisional[kept])
+    writes.add(stock.save, ids[kept], now, undated, sources.tolist(), observed.provisional[kept])
     books = observed.carried_at(last_update)
     moved = (books != inputs.carried[kept]).any(axis=1)
     writes.add(stock.save_carried, ids[kept][moved], rules_id, books[moved])

@@ -108,7 +108,8 @@ class Shopify:
         code = clean(variant["sku"]) or clean(name)
         is_goods = not (product["isGiftCard"] or variant["requiresComponents"])
         is_counted = is_goods and item["tracked"] and product["status"] in _ON_SALE
-        settings = item_settings(name, variant["barcode"], (item["unitCost"] or {}).get("amount"))
+        cost = (item["unitCost"] or {}).get("amount")
+        settings = item_settings(name, variant["barcode"], cost, variant["price"])
         return Product(variant["id"], code, settings, self._stock(item, code) if is_counted else {})
 
     def _versions(self, event: str, moment: datetime) -> Versions:

@@ -41,7 +41,7 @@ PRODUCTS = f"""query ($first: Int!, $levels: Int!, $search: String!, $after: Str
     productVariants(first: $first, after: $after, query: $search, sortKey: ID) {{
         {_MORE}
         nodes {{
-            id sku barcode title requiresComponents
+            id sku barcode title price requiresComponents
             product {{ title status isGiftCard }}
             inventoryItem {{
                 id tracked unitCost {{ amount }}

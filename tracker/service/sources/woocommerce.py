@@ -34,7 +34,7 @@ _ORDER_FIELDS = "id,status,date_created_gmt,date_modified_gmt,line_items,refunds
 _REFUND_FIELDS = "id,date_created_gmt,line_items"
 _PRODUCT_FIELDS = (
     "id,parent_id,type,status,name,sku,global_unique_id,manage_stock,stock_quantity,"
-    "cost_of_goods_sold,attributes"
+    "cost_of_goods_sold,price,attributes"
 )
 
 
@@ -187,7 +187,7 @@ def _refunded_line(refunded: Json, by_product: dict[str, str]) -> str:
 
 def _product(row: Json, sku: str | None, name: str, is_on_sale: bool) -> Product:
     cost = (row.get("cost_of_goods_sold") or {}).get("total_value")
-    settings = item_settings(_text(name), row.get("global_unique_id"), cost)
+    settings = item_settings(_text(name), row.get("global_unique_id"), cost, row.get("price"))
     is_counted = is_on_sale and row["manage_stock"] is True and row["stock_quantity"] is not None
     code = _code(sku, name, row["id"])
     stock = {"": units(row["stock_quantity"], f"The stock of {code}")} if is_counted else {}

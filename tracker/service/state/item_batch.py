@@ -27,7 +27,7 @@ from tracker.service.terms.lead_times import delivery_days, lead_times
 from tracker.store.database import Connection
 from tracker.store.ledger import fact_arrays, imports
 from tracker.store.orders import suppliers
-from tracker.store.state import events, order_lines, states, stock
+from tracker.store.state import events, lots, order_lines, states, stock
 from tracker.store.state.members import Members, counted_apart, parts_of, users_of
 from tracker.store.state.terms import own_terms
 
@@ -121,8 +121,19 @@ class ItemBatch:
 
     @property
     def keeps_books(self) -> Flags:
-        """A new item does from its first delivery on, as it is known to start with none."""
-        return self.has(*DAILY_KINDS) | (self.heads.is_new & self.has(Kind.RECEIPTS))
+        """One that starts empty does from its first delivery on."""
+        return self.has(*DAILY_KINDS) | (self.starts_empty & self.has(Kind.RECEIPTS))
+
+    @property
+    def shelf_life(self) -> Floats:
+        """In whole days. NaN for what keeps."""
+        own, usual = self.heads.shelf_life_days, self.config.settings.stock.shelf_life_days
+        return np.floor(np.where(np.isnan(own), usual or np.nan, own))
+
+    @property
+    def starts_empty(self) -> Flags:
+        """New items, and those that keep for a day, need no count for their stock to be known."""
+        return self.heads.is_new | np.equal(self.shelf_life, 1)
 
     def by_method(self) -> Iterator[tuple[Method, Flags]]:
         """Each forecast method in use, and which items use it."""
@@ -211,8 +222,10 @@ class ItemBatch:
             sales_known_until=day_number(self.cutoff.sales_until),
             backorders=settings.stock.backorders,
             events=events.of_items(connection, members, self.users, events_after, as_of),
-            is_new=heads.is_new,
+            is_new=self.starts_empty,
             first_supply=np.min([self.first(kind) for kind in supplies], axis=0),
+            shelf_life=self.shelf_life,
+            lots=lots.load(connection, stocked, self.shelf_life, (resumed_at, as_of), last_import),
         ), line_ids
 
     def used_by_recipes(

@@ -12,9 +12,10 @@ from tracker.model.periods import Calendar, day_number
 from tracker.model.signals.detector import Detector
 from tracker.model.update import Rules
 from tracker.settings import Settings
+from tracker.store.state.reviews import RELEASE
 
 # Raise it when a release changes what a stored state means. Every state is then rebuilt.
-_ARITHMETIC = 2
+_ARITHMETIC = 3
 
 _STATE_DEPENDS_ON: dict[str, Any] = {
     "period": True,
@@ -23,7 +24,7 @@ _STATE_DEPENDS_ON: dict[str, Any] = {
     "smoothing": True,
     "alerts": {"max_gap", "signal", "false_alarms_per_1000", "brown_limit", "trigg_limit"},
     "forecast": True,
-    "stock": {"correct_for_stockouts"},
+    "stock": {"correct_for_stockouts", "shelf_life_days"},
 }
 
 
@@ -37,14 +38,13 @@ class ModelConfig:
             tuple(sorted({WEEKDAYS.index(day) for day in closed if isinstance(day, str)})),
             tuple(sorted({day_number(day) for day in closed if isinstance(day, date)})),
         )
-        dates = holiday_dates(settings.holidays) if settings.holidays else ()
-        self.holidays = tuple(tuple(map(day_number, days)) for days in dates)
+        self.holidays = holiday_days(settings.holidays)
         all_shapes = [self.rules(method).all_shapes for method in Method]
         self.basis: dict[str, Any] = {
             **_flatten(settings.model_dump(mode="json", include=_STATE_DEPENDS_ON)),
             # By their dates, which a new version of the library may correct.
-            "holidays": _digest(self.holidays) if dates else None,
-            "the release": _digest([_ARITHMETIC, all_shapes]),
+            "holidays": _digest(self.holidays) if self.holidays else None,
+            RELEASE: _digest([_ARITHMETIC, all_shapes]),
         }
 
     def rules(self, method: Method) -> Rules:
@@ -65,6 +65,10 @@ class ModelConfig:
 
     def changes_from(self, basis: dict[str, Any]) -> list[str]:
         return [name for name, value in self.basis.items() if basis.get(name) != value]
+
+
+def holiday_days(place: str) -> tuple[tuple[int, ...], ...]:
+    return tuple(tuple(map(day_number, days)) for days in holiday_dates(place)) if place else ()
 
 
 def _flatten(tables: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from tracker.core.fact_kinds import Kind
 from tracker.model import outlook as model
 from tracker.model.arrays import Flags, Floats, Ints
+from tracker.model.forecast import tails
 from tracker.model.forecast.model import DemandPath, in_whole_units
 from tracker.model.periods import LONG_AGO, day_number
 from tracker.model.spans import ItemSpans
@@ -32,11 +33,12 @@ class Outlook:
         self.groups = list(forecast_groups(view, batch))
         self.known = np.zeros(len(batch), np.bool_)
         self.whole_units = np.ones(len(batch), np.bool_)
-        age, level = np.zeros((2, len(batch)))
+        age, level, self.busiest = np.zeros((3, len(batch)))
         for group in self.groups:
             self.known[group.rows] = True
             self.whole_units[group.rows] = group.forecast_model.whole_units(group.arrays)
             age[group.rows], level[group.rows] = group.arrays["age"], group.arrays["level"]
+            self.busiest[group.rows] = group.arrays["busiest"]
 
         # An item that has only ever sold during events has a level, but no forecast.
         self._launched = (age == 0) & (level > 0)
@@ -53,6 +55,7 @@ class Outlook:
         self._likes: Outlook | None = None
         self._like_row = np.full(len(batch), -1)
         self._take_starts(age, chain)
+        self.age = np.where(self.start_weight > 0, np.inf, age)
 
     def expected(self, days: Ints) -> Floats:
         """Items × spans, with NaN for an item that is not `known`."""
@@ -72,8 +75,7 @@ class Outlook:
 
     def turns(self) -> tuple[Ints, Ints]:
         """The items with an event ahead, and the days between which its uplift holds."""
-        uplifts = self._uplifts
-        return np.tile(uplifts.item, 2), np.concatenate([uplifts.after, uplifts.until])
+        return self._uplifts.edges()
 
     def quantile(self, days: Ints, probability: float) -> Floats:
         found, chance = np.full(days[:, 1:].shape, np.nan), np.full((len(days), 1), probability)
@@ -81,7 +83,7 @@ class Outlook:
             found[group.rows] = group.quantile(days[:, :-1], days[:, 1:], chance)
         if len(rows := self._altered(np.arange(len(days)), days)):
             path = self.path(rows, days[rows])
-            amount = path.within.quantile(chance[rows])
+            amount = tails.quantile(path.within, chance[rows], StateArrays.blank(tails.SHAPES, 1))
             whole = in_whole_units(amount, path.expected)
             found[rows] = np.where(self.whole_units[rows, None], whole, amount)
         return found
@@ -105,11 +107,13 @@ class Outlook:
         return path
 
     def shelves(self) -> Shelves:
-        """A new item is taken to start with none, until it is counted."""
+        """A new item, or one that keeps for a day, is taken to have none, until it is counted."""
         found = stock.shelves(self._view.connection, self._batch.heads.id)
         unknown = np.isnan(found.on_hand)
         assumed = np.where(
-            unknown, self.start_weight > 0, found.counted < self._batch.first(Kind.COUNTS)
+            unknown,
+            (self.start_weight > 0) | (self._batch.shelf_life == 1),
+            found.counted < self._batch.first(Kind.COUNTS),
         )
         return replace(
             found,

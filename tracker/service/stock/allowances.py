@@ -10,6 +10,7 @@ from tracker.core.closures import closures_in
 from tracker.core.events import days_of, times_usual
 from tracker.core.format import quantity
 from tracker.model.periods import day_date, day_number
+from tracker.model.plan import ceiling
 from tracker.model.plan.plans import Plans
 from tracker.records import Event, Item
 from tracker.service.state.outlook import Outlook
@@ -33,6 +34,7 @@ def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list
             theirs = coming[coming.id == event.id]
             for row, uplift, own in zip(theirs.item, theirs.uplift, theirs.own, strict=True):
                 found[row].append(_event(event, float(uplift), today, own=own))
+    raised = [*map(bool, found)]
     stated = suppliers.stated(connection)
     for own, key, until in zip(found, plans.supplier_key, plans.lasts_until.tolist(), strict=True):
         for closure in closures_in(stated[key].closed) if key in stated else ():
@@ -40,7 +42,37 @@ def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list
                 own.append(
                     f"Allows for {stated[key].name} being closed {days_of(*closure, today)}."
                 )
+    settings = view.config.settings
+    for row, item in enumerate(described):
+        if settings.stock.aim == "profit" and np.isnan(plans.margin[row]):
+            lacks = (
+                "a price above its cost" if item.price and item.unit_cost else "a price and a cost"
+            )
+            found[row].append(f"It keeps its service level, as ordering for profit takes {lacks}.")
+    days = plans.lasts_until - plans.due + 1
+    usual = ceiling.in_busiest(plans.busiest, days, round(settings.period.days))
+    is_far_more = (plans.quantity > np.ceil(ceiling.TIMES_BUSIEST * usual)) & (usual > 0)
+    for row in np.flatnonzero(is_far_more).tolist():
+        cause = _cause(plans, row, described[row], is_named=raised[row])
+        found[row].append(
+            f"That is far more than the {quantity(plans.busiest[row])} of its busiest"
+            f" {settings.period}, because {cause}."
+        )
     return list(map(tuple, found))
+
+
+def _cause(plans: Plans, row: int, item: Item, *, is_named: bool) -> str:
+    """Of a quantity that is beyond what the item's own record bears out."""
+    by_forecast = plans.needed[row] - plans.held_back[row]
+    if item.min_stock is not None and plans.position[row] <= item.min_stock:
+        return "of your own minimum"
+    if plans.quantity[row] > by_forecast + 1 and (item.minimum_order or item.pack_size):
+        return "less cannot be ordered"
+    if plans.stock_on_arrival[row] < 0:
+        return "customers wait for what is out of stock, so it makes up for the lead time too"
+    if is_named:
+        return "of what it allows for"
+    return "its forecast is higher, by the season, its growth or the days that it was out of stock"
 
 
 def _start(item: Item, weight: float, period: str) -> str:

@@ -101,6 +101,10 @@ def _sentences(view: StoreView, plans: Plans, row: int, item: Item) -> Iterator[
         yield plan_warnings.lead_time_offer(usual, supplier or "", item.item, item.location)
     if (days := float(plans.lot_lasts_days[row])) > 0:
         yield plan_warnings.lot_is_large(plans.quantity[row], days)
+    if day := known_date(int(plans.expires[row])):
+        yield f"It {plan_warnings.expires_unsold(plans.unsold[row], day, today)}"
+    if plans.quantity[row] > 0 and (more := float(plans.held_back[row])) > 0:
+        yield plan_warnings.held_back(more, plans.busiest[row], view.config.settings.period)
 
 
 def _ranks(keys: list[Any]) -> Ints:

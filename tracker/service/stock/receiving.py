@@ -34,6 +34,7 @@ class Delivery:
     seen: Amounts | None = None  # what was open when they looked
     cancel_rest: bool = False
     sure: bool = False  # they have been asked, and it is right
+    expires: Mapping[LineKey, date] | date | None = None  # of some items, or of all
 
 
 def receive(site: Site, order_id: int, came: Delivery, once_key: str | None) -> ImportResult:
@@ -53,8 +54,17 @@ def receive(site: Site, order_id: int, came: Delivery, once_key: str | None) -> 
         amounts = _amounts(lines, came.quantities)
         for key, amount in amounts.items():
             _question(named(lines, key), amount, came, came.day or site.today(), before)
+        dates = _expiry_dates(lines, came.expires)
         facts = [
-            NewFact(item, amount, Kind.RECEIPTS, came.day, location, came.note)
+            NewFact(
+                item,
+                amount,
+                Kind.RECEIPTS,
+                came.day,
+                location,
+                came.note,
+                dates.get((item, location)),
+            )
             for (item, location), amount in amounts.items()
         ]
         origin = f"order {order_id}"
@@ -120,6 +130,15 @@ def _amounts(lines: list[Order], quantities: Amounts | None) -> dict[tuple[str, 
             still_open(lines, lines[0].id)
         raise InputError("Every quantity is 0, so there is nothing to receive.")
     return amounts
+
+
+def _expiry_dates(
+    lines: list[Order], given: Mapping[LineKey, date] | date | None
+) -> dict[tuple[str, str], date]:
+    if isinstance(given, date):
+        return {(line.item, line.location): given for line in lines}
+    dated = ((named(lines, key)[0], day) for key, day in (given or {}).items())
+    return {(line.item, line.location): day for line, day in dated}
 
 
 def _refuse_negative(line: Order, amount: float) -> None:

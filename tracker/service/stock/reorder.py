@@ -56,6 +56,8 @@ def order_list(
 def reasons(view: StoreView, ids: Sequence[int], *, now: bool = False) -> list[OrderReason]:
     found = plans_of(view, ids, now=now)
     described = items.described(view.connection, found.item_id.tolist())
+    usual = view.config.settings.stock.shelf_life_days or np.nan
+    lives = np.array([item.shelf_life_days or usual for item in described])
     limits = "pack_size", "minimum_order", "min_stock", "max_stock"
     figures = found.lead_demand, found.stock_on_arrival, found.cycle_demand, found.safety_margin
     return list(
@@ -70,6 +72,8 @@ def reasons(view: StoreView, ids: Sequence[int], *, now: bool = False) -> list[O
             *map(numbers, (*figures, found.needed)),
             *([getattr(item, name) for item in described] for name in limits),
             allowances(view, found, described),
+            *map(numbers, (found.expiring, found.margin)),
+            (found.lasts_until - found.due + 1 >= np.floor(lives)).tolist(),
         )
     )
 

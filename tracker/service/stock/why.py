@@ -13,7 +13,7 @@ class Step(NamedTuple):
     figure: str = ""
 
 
-def steps(reason: OrderReason, today: date) -> list[Step]:
+def steps(reason: OrderReason, today: date, currency: str = "") -> list[Step]:
     line = reason.line
     if line.on_hand is None:
         return [Step("Its stock is not known. Count it, and it can be ordered.")]
@@ -31,7 +31,7 @@ def steps(reason: OrderReason, today: date) -> list[Step]:
     if reason.max_stock is not None:
         when = "" if has_minimum else ", for the stock when it arrives"
         found.append(Step(f"Your maximum{when}", exact(reason.max_stock)))
-    notes = filter(None, (line.warning, *reason.allowances))
+    notes = filter(None, (line.warning, _in_money(reason, currency), *reason.allowances))
     return [*found, _outcome(reason, today), *map(Step, notes)]
 
 
@@ -56,15 +56,28 @@ def _by_the_forecast(reason: OrderReason, today: date) -> Iterator[Step]:
     yield Step(
         f"Demand until it arrives on {day(due, today)} ({lead})", _figure(reason.lead_demand)
     )
+    if reason.expiring:
+        yield Step("Will expire unsold", _figure(reason.expiring))
     with_orders = ", with what is due" * bool(reason.line.on_order)
     yield Step(f"So left by then{with_orders}", _figure(reason.stock_on_arrival))
-    yield Step(
-        f"Demand in the {cycle} until the next order can arrive", _figure(reason.cycle_demand)
-    )
-    chance = f"{reason.service_level * 100:.3g}%"
+    end = "it expires" if reason.spoils_first else "the next order can arrive"
+    yield Step(f"Demand in the {cycle} until {end}", _figure(reason.cycle_demand))
+    chance = _percent(reason)
     packs = " (whole packs add to it)" * ((reason.pack_size or 0) > 1)
     yield Step(f"Safety margin, for a {chance} chance of not running out{packs}", _figure(margin))
     yield Step("Needed: that demand and the margin, less what is left", _figure(reason.needed))
+
+
+def _in_money(reason: OrderReason, currency: str) -> str:
+    """At the best level, a unit more would earn as much as it would cost."""
+    if not (margin := reason.unit_margin) or reason.needed is None:
+        return ""
+    level = reason.service_level
+    return (
+        f"Ordered for profit: a missed sale loses {money(margin, currency)}, and a unit too many"
+        f" costs about {money(margin * (1 - level) / level, currency)} to hold or throw away."
+        f" They balance at that {_percent(reason)}."
+    )
 
 
 def _outcome(reason: OrderReason, today: date) -> Step:
@@ -79,6 +92,12 @@ def _outcome(reason: OrderReason, today: date) -> Step:
     if reason.minimum_order and reason.minimum_order > (reason.needed or 0):
         rounding.append(f"at least the minimum order of {exact(reason.minimum_order)}")
     return Step(", ".join(["Order", *rounding]), exact(line.order_quantity))
+
+
+def _percent(reason: OrderReason) -> str:
+    """A level that was worked out is no closer than a whole percent, unless it is nearly 100."""
+    percent = reason.service_level * 100
+    return f"{round(percent) if reason.unit_margin and percent < 99 else percent:.3g}%"
 
 
 def _figure(value: float | None) -> str:

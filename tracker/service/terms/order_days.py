@@ -36,11 +36,11 @@ class OrderCalendar:
         theirs = np.nan_to_num(theirs, nan=self.site_interval or np.nan)
         return np.ceil(np.where(np.isnan(own.order_every_days), theirs, own.order_every_days))
 
-    def order_days(self, own: OwnTerms, last_ordered: Ints) -> OrderDays:
+    def order_days(self, own: OwnTerms, last_ordered: Ints, shelf_life: Floats) -> OrderDays:
         """A supplier's items share its order days. Any other item counts from its last order."""
         stated = self.intervals(own)
         one_period = self.calendar.shift(self.today - 1, 1) - (self.today - 1)
-        cycle = np.where(np.isnan(stated), one_period, stated).astype(np.int64)
+        cycle = np.where(np.isnan(stated), np.fmin(one_period, shelf_life), stated).astype(np.int64)
         early = cycle * np.where(np.isnan(stated), _EARLY_SHARE_IF_UNSTATED, _EARLY_SHARE)
         wait = last_ordered + cycle - self.today
         days = np.array([np.where(wait > early, wait, 0), cycle, cycle])

@@ -29,10 +29,11 @@ def read(
     first_days: Ints,
     last_day: int,
     last_import: int | None = None,
+    feed_ids: Sequence[int] | None = None,
 ) -> Facts:
     """`ids` ascend. In the result, `item` is a position in `ids`.
 
-    With `last_import`, the facts are as they stood after it.
+    With `last_import`, the facts are as they stood after it. `feed_ids` leave out packed counts.
     """
     if not len(ids):
         return Facts.marks(0, ids, ids)
@@ -43,15 +44,30 @@ def read(
         for start, end in _stretches(first_days[first_days < stop], stop):
             days = bulk.among(connection, facts.c.date, [day_date(d) for d in range(start, end)])
             wanted = these(connection, facts.c.item_id, ids[first_days < end])
+            if feed_ids is not None:
+                wanted &= facts.c.feed_id.in_(feed_ids)
             if last_import is not None:
                 parts.append(_replaced_since(connection, last_import, days, wanted))
                 wanted &= facts.c.import_id <= last_import
             parts += _in_force(connection, days, wanted)
-            parts += _repeated(connection, ids[first_days < end], start, end, last_import)
+            if feed_ids is None:
+                parts += _repeated(connection, ids[first_days < end], start, end, last_import)
     item_id, day, feed_id, quantity, since = np.concatenate(parts, axis=1)
     item = ids.searchsorted(item_id).clip(max=len(ids) - 1)
     found = Facts(item, whole(day), kinds(connection)[whole(feed_id)], quantity, whole(since))
     return found[(ids[item] == item_id) & (day >= first_days[item])]
+
+
+def receipts(
+    connection: Connection, ids: Ints, first_days: Ints, last_day: int, last_import: int | None
+) -> Facts:
+    """As `read`, without fetching the facts of other kinds."""
+    code = KIND_CODES[Kind.RECEIPTS]
+    feed_ids = np.flatnonzero(kinds(connection) == code).tolist()
+    found = read(
+        connection, ids if feed_ids else ids[:0], first_days, last_day, last_import, feed_ids
+    )
+    return found[found.kind == code]
 
 
 def last_count(connection: Connection, ids: Sequence[int]) -> date | None:

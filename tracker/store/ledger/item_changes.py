@@ -11,6 +11,8 @@ from tracker.store import bulk, items
 from tracker.store.tables import catalogue
 from tracker.store.tables.files import item_changes as changes
 
+_ARRIVAL = "location"  # in place of a setting: the import was the first to name it for the code
+
 
 def give(
     connection: Connection,
@@ -49,6 +51,18 @@ def give(
     return len(new)
 
 
+def note_arrivals(connection: Connection, import_id: int, first_new: int) -> None:
+    """Of codes at new locations, where they take over from the code's row without one."""
+    if ids := items.with_a_general_row(connection, first_new):
+        columns: bulk.Columns = {
+            "item_id": ids,
+            "setting": repeat(_ARRIVAL),
+            "import_id": repeat(import_id),
+            **dict.fromkeys(("before", "after"), repeat("null")),
+        }
+        bulk.insert(connection, changes, columns)
+
+
 def take_back(connection: Connection, import_id: int) -> set[int]:
     """Returns the items. What a person or another import has said since then stays."""
     own = changes.c.import_id == import_id
@@ -67,9 +81,10 @@ def take_back(connection: Connection, import_id: int) -> set[int]:
         .values(import_id=changes.c.repeated_by, repeated_by=None)
     )
     gone = connection.execute(changes.delete().where(own).returning(changes)).all()
-    for setting in {row.setting for row in gone}:
+    for setting in {row.setting for row in gone} - {_ARRIVAL}:
         _restore(connection, setting, [row for row in gone if row.setting == setting])
-    return {row.item_id for row in gone}
+    general = items.withdraw(connection, [row.item_id for row in gone if row.setting == _ARRIVAL])
+    return {row.item_id for row in gone} | general
 
 
 def _restore(connection: Connection, setting: str, gone: list[Row[Any]]) -> None:

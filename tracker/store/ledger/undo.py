@@ -8,7 +8,7 @@ from sqlalchemy import Connection, and_, func, select, tuple_
 
 from tracker.core.fact_kinds import Kind
 from tracker.store import bulk, layouts
-from tracker.store.ledger import item_changes, repeats
+from tracker.store.ledger import expiries, item_changes, repeats
 from tracker.store.ledger.facts import FactKey
 from tracker.store.ledger.totals import FACT_KEY, Total, combine, kind_of
 from tracker.store.state.pending import replay
@@ -39,7 +39,9 @@ def take_back(connection: Connection, import_id: int, first_day: date, last_day:
     for feed_id in {feed_id for _, feed_id in touched_pairs}:
         ids = [item_id for item_id, feed in touched_pairs if feed == feed_id]
         _find_first_days(connection, feed_id, ids, first_day, last_day)
-    item_ids = sorted({item_id for item_id, _ in touched_pairs})
+    item_ids = sorted(
+        {id_ for id_, _ in touched_pairs}.union(expiries.take_back(connection, import_id))
+    )
     replay(connection, item_ids)
     layouts.take_back(connection, import_id)
     return [*item_ids, *item_changes.take_back(connection, import_id)]

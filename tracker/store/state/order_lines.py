@@ -12,7 +12,7 @@ from tracker.model.arrays import Floats, Ints, Rows, is_among
 from tracker.model.demand.daily_facts import DELIVERED_AFTER_COUNT, Facts
 from tracker.model.periods import LONG_AGO, NEVER, day_date, known_date
 from tracker.model.stock.open_orders import Fills, Lines, LineStates
-from tracker.model.stock.policy import Arrivals
+from tracker.model.stock.policy import Stream
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
 from tracker.store.ledger.fact_arrays import these
@@ -147,7 +147,7 @@ def save(
         bulk.upsert(connection, states, columns)
 
 
-def coming(connection: Connection, members: Members, as_of: int) -> Arrivals:
+def coming(connection: Connection, members: Members, as_of: int) -> Stream:
     """The lines that count as on order, on the days that they are or were due."""
     today = day_date(as_of)
     query = (
@@ -159,9 +159,7 @@ def coming(connection: Connection, members: Members, as_of: int) -> Arrivals:
     )
     item_id, due, open_ = fetch(connection, query)
     own = is_among(item_id, members.id)
-    return Arrivals(
-        members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own]
-    )
+    return Stream(members.head[members.id.searchsorted(item_id[own])], whole(due[own]), open_[own])
 
 
 def last_ordered(

@@ -16,6 +16,7 @@ from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import feeds, item_feeds
 from tracker.store.tables.state import item_uses, pending, review_ranges, reviews, reworked
 
+RELEASE = "the release"  # in a review's basis: what its stored states mean
 _KEPT = 1000
 
 

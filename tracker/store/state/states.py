@@ -40,11 +40,12 @@ class Heads(Rows):
 
     id: Ints
     location_key: NDArray[np.object_]
-    method: NDArray[np.object_]  # None, like NaN in the next two: the site's
+    method: NDArray[np.object_]  # None, like NaN in the figures: the site's
     demand_from: NDArray[np.object_]  # as the user set it
     found_from: NDArray[np.object_]  # as the last review found it, where a source was a stray
     alpha: Floats
     max_gap: Floats
+    shelf_life_days: Floats
     retired: Flags
     is_new: Flags  # it was given a start
     joined: Flags  # its facts are read as part of another item's
@@ -70,12 +71,14 @@ def heads(connection: Connection, ids: Ints) -> Heads:
     made = day_of(connection, states.c.last_update), states.c.coverage_checksum, states.c.rules_id
     last_update, checksum, rules_id = given(states, *made, missing=(LONG_AGO, 0, 0))
     [waiting] = given(pending, day_of(connection, pending.c.day), missing=(NEVER,))
-    location, method, source, alpha, max_gap, joined_to, retired = unusual(
+    location, method, source, alpha, max_gap, life, joined_to, retired = unusual(
         connection,
         items.c.id,
         ids,
         {items.c.location_key: ""}
-        | dict.fromkeys(items.c["method", "demand_from", "alpha", "max_gap", "joined_to"])
+        | dict.fromkeys(
+            items.c["method", "demand_from", "alpha", "max_gap", "shelf_life_days", "joined_to"]
+        )
         | {items.c.retired: False},
     )
     found_from, provisional = unusual(
@@ -89,6 +92,7 @@ def heads(connection: Connection, ids: Ints) -> Heads:
         found_from=found_from,
         alpha=alpha,
         max_gap=max_gap,
+        shelf_life_days=life,
         retired=retired,
         is_new=np.isin(ids, [each.id for each in new_items.starts(connection, ids.tolist())]),
         joined=joined_to.astype(np.bool_),

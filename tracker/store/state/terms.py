@@ -26,6 +26,7 @@ class OwnTerms(Rows):
     min_stock: Floats
     max_stock: Floats
     unit_cost: Floats
+    price: Floats
 
     @cached_property
     def by_supplier(self) -> tuple[list[str], Ints]:

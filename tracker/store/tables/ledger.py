@@ -5,6 +5,7 @@ Items, feeds and imports are never deleted, so nothing can dangle.
 """
 
 from sqlalchemy import (
+    Boolean,
     Column,
     Date,
     Double,
@@ -103,5 +104,18 @@ item_feeds = Table(
     key("item_id"),
     key("feed_id"),
     required("first_day", Date),
+    sqlite_with_rowid=False,
+)
+
+# How much of a count or a receipt expires on which day.
+expiries = Table(
+    "expiries",
+    metadata,
+    key("item_id"),
+    key("counted", Boolean),  # or else it was received
+    key("date", Date),
+    key("import_id"),
+    key("expiry", Date),
+    required("quantity", Double),
     sqlite_with_rowid=False,
 )

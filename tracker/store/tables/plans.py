@@ -6,12 +6,13 @@ from tracker.store.tables.columns import Key, flag, key, metadata, required, whe
 
 _DAYS = (
     "counted due lasts_until next_order_day next_delivery run_out limit_runs_out late_runs_out"
-    " last_moved"
+    " last_moved expires"
 )
 _FIGURES = (
     "on_hand opening on_order position rate days_of_cover reorder_point quantity lead_days"
     " service_level lead_demand stock_on_arrival cycle_demand safety_margin needed spare_days"
-    " cost excess excess_value usual_lead_days lot_lasts_days"
+    " cost excess excess_value usual_lead_days lot_lasts_days margin expiring held_back busiest"
+    " unsold"
 )
 
 plans = Table(

@@ -54,6 +54,8 @@ stock = Table(
     Column("counted", Date),
     Column("demand_from", Text),  # where a later source has been found to be a stray
     flag("provisional"),  # the next review has to start it afresh
+    Column("undated", Double),  # what is on hand of stock that came without a receipt
+    Column("undated_expires", Date),
 )
 
 order_line_states = Table(

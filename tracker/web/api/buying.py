@@ -26,11 +26,11 @@ class Line(RequestBody):
     location: Words = ""
 
 
-class Arrived(Line):
+class Quantity(Line):
     quantity: Amount
 
 
-class Wanted(Arrived):
+class Wanted(Quantity):
     on_order: Amount | None = Field(
         None, description="As the list showed it. If there is more by now, the line is left out."
     )
@@ -45,18 +45,19 @@ class Placed(BaseModel):
     left_out: list[OrderLine]
 
 
-class Delivered(Arrived):
+class Arrived(Quantity):
     open: Amount | None = Field(
         None, description="As the order showed it. If it has changed, nothing is stored."
     )
+    expires: dt.date | None = Field(None, description="The last day on which it can be sold.")
 
 
-class Correction(Arrived):
+class Correction(Quantity):
     receipt: int | None = Field(None, description="Its id. The item's last, if left out.")
 
 
 class Delivery(RequestBody):
-    lines: list[Delivered] | None = Field(None, description="All that is open, if left out.")
+    lines: list[Arrived] | None = Field(None, description="All that is open, if left out.")
     date: dt.date | None = None
     note: Words = ""
     cancel_rest: bool = Field(False, description="What is missing will not come.")
@@ -155,6 +156,7 @@ def receive_order(
         seen=seen or None,
         cancel_rest=delivery.cancel_rest,
         sure=delivery.sure,
+        expires={_key(line): line.expires for line in delivery.lines or () if line.expires},
     )
     return Recorded(record=result.record, stored=result.stored, notices=result.notices)
 

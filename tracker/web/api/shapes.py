@@ -39,6 +39,7 @@ class PostedFact(RequestBody):
     date: dt.date | None = Field(None, description="Today, if left out.")
     location: str = Field("", max_length=LONGEST_CODE)
     note: str = Field("", max_length=LONGEST_CODE, description="Of a receipt: its delivery note.")
+    expires: dt.date | None = Field(None, description="Of a count or receipt: its last day.")
 
 
 def _listed(body: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import secrets
 from contextlib import suppress
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Query, Request, Response
@@ -15,7 +16,7 @@ from tracker.options import NewFact
 from tracker.records import CountLine, Item
 from tracker.service.imports import units
 from tracker.service.reports import dashboard
-from tracker.web.parameters import Text, TheTracker, Words
+from tracker.web.parameters import Blank, Text, TheTracker, Words
 from tracker.web.rendering import download, link, redirect, render
 
 router = APIRouter()
@@ -34,6 +35,7 @@ class Entry(BaseModel):
     quantity: Words = ""
     kind: Typed = "counts"
     at: Text = ""  # the location that look-ups keep to
+    expires: Annotated[date | None, Blank] = None
 
 
 class SentEntry(Entry):
@@ -75,7 +77,14 @@ def count(
 @router.post("/count")
 def record(request: Request, tracker: TheTracker, entry: Annotated[SentEntry, Form()]) -> Response:
     try:
-        fact = NewFact(entry.item, _number(entry.quantity), Kind(entry.kind), None, entry.location)
+        fact = NewFact(
+            entry.item,
+            _number(entry.quantity),
+            Kind(entry.kind),
+            None,
+            entry.location,
+            expires=entry.expires,
+        )
         result = tracker.record_facts(
             [fact], add=fact.kind is not Kind.COUNTS, origin=ORIGIN, once_key=f"count:{entry.once}"
         )

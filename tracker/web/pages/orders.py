@@ -37,6 +37,7 @@ class Delivery(BaseModel):
     location: list[Text]
     quantity: list[Annotated[Annotated[float, Field(ge=0)] | None, Blank]]
     open: list[float] = []  # as the form showed it
+    expires: list[Annotated[date | None, Blank]] = []
     sure: bool = False
     note: Words = ""
     day: Annotated[date | None, Blank] = None
@@ -47,9 +48,13 @@ class Delivery(BaseModel):
     def _whole_lines(self) -> Self:
         if not len(self.item) == len(self.location) == len(self.quantity):
             raise ValueError("each line needs an item, a location and a quantity")
-        if len(self.open) not in (0, len(self.item)):
-            raise ValueError("open is needed for each line, or for none")
+        if {len(self.open), len(self.expires)} - {0, len(self.item)}:
+            raise ValueError("open and expires are needed for each line, or for none")
         return self
+
+    def expiry_dates(self) -> dict[LineKey, date]:
+        lines = zip(self.item, self.location, self.expires, strict=False)
+        return {(item, location): day for item, location, day in lines if day}
 
     def by_item(self, column: Sequence[float | None]) -> dict[LineKey, float]:
         amounts: dict[LineKey, float] = {}
@@ -116,6 +121,7 @@ def receive(
             seen=came.by_item(came.open) if came.open else None,
             cancel_rest=came.cancel_rest,
             sure=came.sure,
+            expires=came.expiry_dates(),
         )
     except DoubtfulError as doubt:
         return _delivery_form(request, tracker, order_id, str(doubt), came)

@@ -25,6 +25,8 @@ class ShopForm(BaseModel):
     closed_weekdays: list[Words] = []
     closed_dates: Listing = ""
     lead_time_days: Words = ""
+    order_every_days: Words | None = None  # None, like the next, if the form did not have it
+    shelf_life_days: Words | None = None
     currency: Words = ""
     timezone: Words = ""
 
@@ -35,7 +37,9 @@ class ShopForm(BaseModel):
             period=settings.period,
             closed_weekdays=[day for day in closed if isinstance(day, str)],
             closed_dates=", ".join(str(day) for day in closed if isinstance(day, date)),
-            lead_time_days=f"{settings.stock.lead_time_days:.15g}",
+            lead_time_days=_text(settings.stock.lead_time_days),
+            order_every_days=_text(settings.stock.order_every_days),
+            shelf_life_days=_text(settings.stock.shelf_life_days),
             currency=settings.currency,
             timezone=settings.timezone or "",
         )
@@ -45,7 +49,13 @@ class ShopForm(BaseModel):
 
     def _values(self) -> Changes:
         dates = self.closed_dates.replace(",", " ").split()
+        days = {"order_every_days": self.order_every_days, "shelf_life_days": self.shelf_life_days}
         return {
+            **{
+                ("stock", name): _number(text) if text else None
+                for name, text in days.items()
+                if text is not None
+            },
             ("period",): self.period.value,
             ("closed_days",): [*sorted(self.closed_weekdays), *dates],
             ("stock", "lead_time_days"): _number(self.lead_time_days),
@@ -117,6 +127,10 @@ class MailForm(BaseModel):
 
 def _differences(sent: Changes, shown: Changes) -> Changes:
     return {place: value for place, value in sent.items() if value != shown[place]}
+
+
+def _text(number: float | None) -> str:
+    return "" if number is None else f"{number:.15g}"
 
 
 def _number(text: str) -> float | str:

@@ -33,4 +33,6 @@ def mock(request):
 
 @pytest.fixture
 def mug(store):
-    return store.product("MUG", "Mug & lid", stock={"Main": 40}, cost=1.2, barcode="5012345678900")
+    return store.product(
+        "MUG", "Mug & lid", stock={"Main": 40}, cost=1.2, price=4.5, barcode="5012345678900"
+    )

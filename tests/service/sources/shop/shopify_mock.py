@@ -271,6 +271,7 @@ class ShopifyMock(Mock):
             "sku": product.sku or None,
             "barcode": product.barcode or None,
             "title": product.option or "Default Title",
+            "price": f"{product.price:.2f}",
             "requiresComponents": False,
             "product": {"title": title, "status": "ACTIVE", "isGiftCard": product.is_gift_card},
             "inventoryItem": {

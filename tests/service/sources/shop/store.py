@@ -18,6 +18,7 @@ class Product:
     name: str
     stock: dict = field(default_factory=dict)  # by location; empty if it is not tracked
     cost: float = 0
+    price: float = 0
     barcode: str = ""
     parent: "Product | None" = None
     option: str = ""

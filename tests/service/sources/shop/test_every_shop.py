@@ -33,8 +33,8 @@ def test_sales_stock_and_what_is_known_of_items_arrive(mock, store, mug, databas
         assert site.totals() == {("MUG", here, 3): 6, ("MUG", here, 0): -2}
         assert site.totals("counts") == {("MUG", here, 0): 40}
         assert site.days_covered() == {0, 1, 2, 3}
-        described = [(item.name, item.unit_cost, item.barcode) for item in site.items()]
-        assert described == [("Mug & lid", 1.2, "5012345678900")]
+        described = [(item.name, item.unit_cost, item.price, item.barcode) for item in site.items()]
+        assert described == [("Mug & lid", 1.2, 4.5, "5012345678900")]
 
         assert not site.pull("web").stored
         assert len(site.imports()) == 2

@@ -135,6 +135,7 @@ class WooCommerceMock(Mock):
             "global_unique_id": product.barcode,
             "manage_stock": "parent" if stock and not product.stock else bool(stock),
             "stock_quantity": sum(stock.values()) if stock else None,
+            "price": str(product.price or ""),
             "cost_of_goods_sold": {"total_value": product.cost},
             "attributes": [{"option": product.option}]
             if parent

@@ -58,10 +58,13 @@ def units(figure: object, of: str) -> float:
     raise InputError(f'{of} has the quantity "{clean(str(figure))[:30]}". Correct it in the shop.')
 
 
-def item_settings(name: str, barcode: str | None, cost: object) -> dict[str, str | float]:
-    """Shops write an unknown cost as zero."""
+def item_settings(
+    name: str, barcode: str | None, cost: object, price: object
+) -> dict[str, str | float]:
+    """Shops write an unknown cost or price as zero."""
     known: dict[str, str | float] = {"name": clean(name), "barcode": clean(barcode)}
-    known["unit_cost"] = _number(cost) if 0 < _number(cost) <= LARGEST_QUANTITY else 0
+    for setting, figure in (("unit_cost", cost), ("price", price)):
+        known[setting] = _number(figure) if 0 < _number(figure) <= LARGEST_QUANTITY else 0
     return {key: value for key, value in known.items() if value}
 
 

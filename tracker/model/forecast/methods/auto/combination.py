@@ -1,14 +1,8 @@
-"""Five smoothers, from slow to fast, weighted by how well each has done, times a season.
+"""The default forecast: a level, carried ahead, times a season.
 
-    F = index × Σ wⱼ levelⱼ        wⱼ ∝ exp(−15 × scoreⱼ)
-
-A smoother's score is the log of its discounted squared error: the item's own as far as its history
-goes, and the site's for the rest. The index is the item's own as far as that is trusted, and the
-site's for the rest. A noisy item also follows the site's trend. A smoother that has lately done far
-worse than another is set aside, so that a plain shift is followed at once. Nothing is refitted.
-
-Weighting forecasts by their past errors goes back to Bates and Granger (1969), The combination of
-forecasts, Operational Research Quarterly 20, 451-468.
+The level is the weighted mean of the `smoothers`, or their lines as far as `growth` is believed. A
+noisy item also follows the site's trend. The index is the item's own as far as that is trusted, and
+the site's for the rest. Nothing is refitted.
 
 >>> from tracker.model.forecast.example import forecasts
 >>> week = [10, 10, 10, 10, 10, 30, 20]
@@ -25,20 +19,23 @@ import numpy as np
 from tracker.core.enums import Period
 from tracker.model.arrays import Floats, ratio
 from tracker.model.forecast.base import KIN, Forecaster, Prediction, Sample
-from tracker.model.forecast.methods.auto import kin_season, own_season, site_season, site_trend
+from tracker.model.forecast.methods.auto import (
+    growth,
+    kin_season,
+    own_season,
+    run_on,
+    site_season,
+    site_trend,
+    smoothers,
+)
+from tracker.model.forecast.methods.auto.smoothers import ALPHAS, FULL_HISTORY
 from tracker.model.forecast.methods.auto.time_of_year import TimeOfYear
 from tracker.model.forecast.open_days import Spans, open_weekdays
-from tracker.model.forecast.seasons import Cycle
+from tracker.model.forecast.seasons import Cycle, Pieces
+from tracker.model.periods import weekday
 from tracker.model.state import Shapes, StateArrays, width
 
-ALPHAS = np.array([0.02, 0.06, 0.15, 0.35, 0.8])
 GUIDE = 3  # the smoother that the site's trend is read from
-SHARPNESS = 15  # a smoother with 5% more squared error gets half the weight
-LEFT_BEHIND = 2  # times the best smoother's recent squared error; noise seldom comes to that
-LEFT_BEHIND_PENALTY = 10
-USUAL_ERROR = 1
-OWN_SHARE = 0.1  # of a smoother's score; the rest is the site's
-FULL_HISTORY = 50  # periods, until which the item's own share is less
 _ITEMS_IN_CACHE = 600  # so many items' seasons stay in the processor's cache from step to step
 
 
@@ -50,12 +47,13 @@ class Pace(NamedTuple):
     # has been left behind.
     loss_fade: float
     recent_fade: float
+    passing: float  # how fast a rise fades ahead. One that has lasted for months is seldom a peak.
 
 
 PACES = {
-    Period.DAY: Pace(speed=0.35, loss_fade=0.98, recent_fade=0.95),
-    Period.WEEK: Pace(speed=1, loss_fade=0.98, recent_fade=0.7),
-    Period.MONTH: Pace(speed=1, loss_fade=0.98, recent_fade=0.7),
+    Period.DAY: Pace(speed=0.35, loss_fade=0.98, recent_fade=0.95, passing=1),
+    Period.WEEK: Pace(speed=1, loss_fade=0.98, recent_fade=0.7, passing=1),
+    Period.MONTH: Pace(speed=1, loss_fade=0.98, recent_fade=0.7, passing=0.5),
 }
 
 
@@ -65,9 +63,9 @@ class Combination(Forecaster):
 
     @property
     def shapes(self) -> Shapes:
-        smoothers = dict.fromkeys(("levels", "losses", "recent"), ALPHAS.shape)
         year = self._year.shapes if self._year else {}
-        return {**smoothers, **own_season.shapes(self.cycle), **year}
+        level = {**smoothers.SHAPES, **growth.SHAPES, **run_on.SHAPES}
+        return {**level, **own_season.shapes(self.cycle), **year}
 
     def learn(self, state: StateArrays, sample: Sample) -> None:
         pieces = self.cycle.cut(sample.span)
@@ -75,24 +73,49 @@ class Combination(Forecaster):
         if self._year:
             self._year.learn(state, sample, index[:, 0])
             index *= self._year.index_over(state, sample.span)
-        errors = sample.baseline[:, None] - index * state["levels"]
-        squares = (sample.n * ~sample.first)[:, None] * errors**2
-        for name, fade in (("losses", self._pace.loss_fade), ("recent", self._pace.recent_fade)):
-            state[name] = (fade**sample.n)[:, None] * state[name] + squares
-        _smooth(state, sample, index, self._decay)
+        self._score(state, sample, index)
+        smoothers.smooth(state, sample, index, self._decay)
         own_season.learn(state, self.cycle, sample, pieces)
+        self._measure_run_on(state, sample, index[:, 0])
+
+    def _score(self, state: StateArrays, sample: Sample, index: Floats) -> None:
+        """Adds the squared errors of the smoothers and of their lines to their losses."""
+        midway = np.maximum(sample.elapsed - (sample.n - 1) / 2, 0)
+        lines = self._lines(state["levels"], sample.age).ahead(midway)
+        weight, seen = (sample.n * ~sample.first)[:, None], sample.baseline[:, None]
+        squares, of_lines = (weight * (seen - index * f) ** 2 for f in (state["levels"], lines))
+        age = sample.age * self._pace.speed
+        for name, fade in (("losses", self._pace.loss_fade), ("recent", self._pace.recent_fade)):
+            kept = (fade**sample.n)[:, None]
+            state[name] = kept * state[name] + squares
+            so_far = kept * state[f"line_{name}"]
+            state[f"line_{name}"] = growth.with_error(so_far, of_lines, state[name], age)
+
+    def _measure_run_on(self, state: StateArrays, sample: Sample, index: Floats) -> None:
+        period = self.cycle.calendar.period
+        if len(rows := run_on.add_error(state, period, sample, index)):
+            own = StateArrays({name: state[name] for name in (*smoothers.SHAPES, *run_on.SHAPES)})
+            due = own.rows(rows)
+            variance = self._variance(due, (sample.age + sample.n - 1)[rows])
+            level = (smoothers.weights(due, None, variance) * due["levels"]).sum(axis=1)
+            run_on.note(due, period, level, variance)
+            own.put(rows, due)
 
     def predict_one(self, state: StateArrays, sample: Sample) -> Floats:
         index = own_season.index_over(state, self.cycle.cut(sample.span))[:, 0]
         if self._year:
             index *= self._year.index_over(state, sample.span)[:, 0]
-        no_site = np.zeros(ALPHAS.shape)
-        return index * _combine(state, state["levels"], no_site, self._variance(state))
+        no_site, variance = np.zeros(ALPHAS.shape), self._variance(state, state["age"])
+        weights = smoothers.weights(state, no_site, variance)
+        return np.asarray(index * (weights * state["levels"]).sum(axis=1))
 
     def pool(self, state: StateArrays) -> Floats:
         history = np.minimum(state["age"], FULL_HISTORY)
-        scores = history[:, None] * _scores(state["losses"], state)
-        shares = [scores, site_trend.shares(state["levels"]), history]
+        scores = history[:, None] * smoothers.scores(state["losses"], state)
+        trend = growth.evidence(state, self._errors(state["age"]))
+        shares = [scores, site_trend.shares(state["levels"]), history, trend]
+        shares += site_trend.paces(state["levels"], state["age"], self._decay, self._pace.speed)
+        shares += (state[name] for name in run_on.POOL_SHAPES)
         for _, part in self._seasons(state):
             shares += site_season.shares(part).values()
         return np.hstack([share.sum(axis=0) for share in shares])
@@ -105,20 +128,57 @@ class Combination(Forecaster):
         return self.predict(state, pool, spans).rate
 
     def predict(self, state: StateArrays, pool: Floats, spans: Spans) -> Prediction:
-        state = state.for_arithmetic()
-        site, variance = StateArrays.of_pool(self._pool_shapes, pool), self._variance(state)
+        state, site = state.for_arithmetic(), StateArrays.of_pool(self._pool_shapes, pool)
         firsts = range(0, max(len(state), 1), _ITEMS_IN_CACHE)
         parts = [self._with_site(state.rows(slice(n, n + _ITEMS_IN_CACHE)), site) for n in firsts]
         levels, explained, *indices = map(np.concatenate, zip(*parts, strict=True))
+        pieces = self.cycle.cut(spans)
+        level = self._level_in(pieces, state, site, levels)
+        if self._year:
+            level *= indices[1][pieces.item, self._year.cycle.season_on(pieces.period)]
+        runs_on = run_on.measured(state, site, self.cycle.calendar.period)[:, None]
+        return Prediction(
+            pieces.mean(indices[0], level), explained, runs_on, self._week(indices[0])
+        )
+
+    def _level_in(
+        self, pieces: Pieces, state: StateArrays, site: StateArrays, levels: Floats
+    ) -> Floats:
+        """For each piece. `levels` are net of the seasons."""
+        age, item = state["age"], pieces.item
+        variance, lines = self._variance(state, age), self._lines(levels, age)
+        last = self.cycle.calendar.period_of(state["last_sample"])
+        ahead = np.maximum(pieces.period - last[item], 1).astype(np.float64)
 
         noise = ratio(variance, variance + state["levels"][:, 0] ** 2)
-        levels *= site_trend.catch_up(site["levels"], GUIDE, noise)
-        level = _combine(state, levels, ratio(site["scores"], site["history"][:, None]), variance)
-        pieces = self.cycle.cut(spans)
-        year: Floats | float = 1.0
-        if self._year:
-            year = indices[1][pieces.item, self._year.cycle.season_on(pieces.period)]
-        return Prediction(level[:, None] * pieces.mean(indices[0], year), explained)
+        pace = site_trend.lasting_pace(site, noise)
+        by_lag = np.log(site_trend.catch_up(site["levels"], GUIDE, noise).clip(min=1e-9))
+        by_growth = pace[:, None] * growth.mean_age(age[:, None], self._decay)
+        caught_up = levels * np.exp(np.where(abs(by_growth) > abs(by_lag), by_growth, by_lag))
+
+        site_scores = ratio(site["scores"], site["history"][:, None])
+        weights = smoothers.weights(state, site_scores, variance)
+        fading = self._decay * self._pace.passing
+        level = smoothers.level_ahead(caught_up, weights, variance, fading, item, ahead)
+        level *= lines.at_pace(pace)[item].ahead(ahead)[:, 0]
+
+        belief = growth.belief(state, self._errors(age), site, variance, age * self._pace.speed)
+        beyond = lines[item].ahead(ahead) - level[:, None]
+        return np.asarray(level + (belief[item] * beyond).sum(axis=1))
+
+    def _lines(self, levels: Floats, age: Floats) -> growth.Lines:
+        return growth.Lines.through(levels, age, self._decay, self._pace.speed)
+
+    def own_week(self, state: StateArrays) -> Floats | None:
+        if not self._year:
+            return None
+        swings = own_season.swings(state)
+        return self._week(own_season.index(own_season.trust(state, swings) * swings))
+
+    def _week(self, index: Floats) -> Floats | None:
+        """The indices by weekday, from Monday, if those are the seasons."""
+        monday = -int(weekday(np.array(0)))
+        return index[:, self.cycle.season_of(monday + np.arange(7))] if self._year else None
 
     def _with_site(self, state: StateArrays, site: StateArrays) -> list[Floats]:
         """The levels, the variance that borrowed seasons explain, and each cycle's indices."""
@@ -160,7 +220,14 @@ class Combination(Forecaster):
         cycles = [self.cycle, self._year.cycle] if self._year else [self.cycle]
         sizes = (width(site_season.pool_shapes(cycle)) for cycle in cycles)
         seasons = {f"season_{number}": (size,) for number, size in enumerate(sizes)}
-        return {"scores": ALPHAS.shape, "levels": ALPHAS.shape, "history": (), **seasons}
+        level = {"scores": ALPHAS.shape, "levels": ALPHAS.shape, "history": ()}
+        return {
+            **level,
+            **growth.POOL_SHAPES,
+            **site_trend.POOL_SHAPES,
+            **run_on.POOL_SHAPES,
+            **seasons,
+        }
 
     def _smoothed_past(self, state: StateArrays, cycle: Cycle, *indices: Floats) -> list[Floats]:
         """The last cycle's indices, summed with the weights that each smoother gives the past."""
@@ -172,10 +239,14 @@ class Combination(Forecaster):
         places = ago + len(back) * np.arange(len(ago))[:, None]
         return [np.einsum("ib,jb->ij", index.take(places) * lived, weights) for index in indices]
 
-    def _variance(self, state: StateArrays) -> Floats:
-        """The best smoother's mean squared error."""
+    def _errors(self, age: Floats) -> Floats:
+        """How many errors a loss is the sum of, as they fade."""
         fade = self._pace.loss_fade
-        return ratio(state["losses"].min(axis=1), (1 - fade ** state["age"]) / (1 - fade))
+        return np.asarray((1 - fade ** np.maximum(age, 0)) / (1 - fade))
+
+    def _variance(self, state: StateArrays, age: Floats) -> Floats:
+        """The best smoother's mean squared error."""
+        return ratio(state["losses"].min(axis=1), self._errors(age))
 
 
 def _indices(
@@ -189,34 +260,3 @@ def _indices(
         borrowed = kin_season.swings(state, swings, borrowed, family, cycle)
     own = trust * swings
     return own_season.index(own), own_season.index(own + (1 - trust) * borrowed)
-
-
-def _smooth(state: StateArrays, sample: Sample, index: Floats, decay: Floats) -> None:
-    """Weighs new against old, so each smoother starts as a running mean.
-
-    New demand weighs in step with its index: a quiet season says little about the level.
-    """
-
-    def kept(periods: Floats) -> Floats:
-        return np.exp(decay[:, None] * periods).T
-
-    new, old = 1 - kept(sample.n), (1 - kept(sample.age)) * kept(sample.elapsed)
-    total = old * state["levels"] + new * sample.baseline[:, None]
-    state["levels"] = ratio(total, old + new * index)
-
-
-def _scores(losses: Floats, state: StateArrays) -> Floats:
-    """The log of each smoother's share of the item's losses. No share counts as less than 0.1%."""
-    # On perfectly steady demand the losses are rounding, which must not favour any smoother.
-    losses = losses + (1e-6 * state["levels"][:, :1]) ** 2
-    return np.log(ratio(losses, losses.sum(axis=1, keepdims=True)) + 0.001)
-
-
-def _combine(state: StateArrays, levels: Floats, site_scores: Floats, variance: Floats) -> Floats:
-    own = OWN_SHARE * np.minimum(state["age"] / FULL_HISTORY, 1)[:, None]
-    scores = own * _scores(state["losses"], state) + (1 - own) * site_scores
-    # Between a sparse item's sales the quick smoothers look perfect, so all get some usual error.
-    recent = _scores(state["recent"] + USUAL_ERROR * variance[:, None], state)
-    behind = np.maximum(recent - recent.min(axis=1, keepdims=True) - np.log(LEFT_BEHIND), 0)
-    weights = np.exp(-SHARPNESS * scores - LEFT_BEHIND_PENALTY * behind)
-    return np.asarray((weights * levels).sum(axis=1) / weights.sum(axis=1))
