@@ -92,7 +92,7 @@ def test_dates_on_a_stock_list_need_no_shelf_life(steady):
 
 def test_a_file_says_that_stock_is_past_its_date(steady):
     made = steady.load("item,expiry date,on hand", [("A", day(20), 200)], day=day(55))
-    assert any("1 item is past its date already" in notice for notice in made.notices)
+    assert any("1 item is past its date already" in notice for notice in made.understanding.notices)
 
 
 def test_a_file_that_comes_again_has_the_last_word_on_its_dates(steady):

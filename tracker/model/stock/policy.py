@@ -147,7 +147,7 @@ class _Run:
 
         pack = np.fmax(self.supply.pack - whole, 0)  # whole units are allowed for in any case
         short = self._shortfall(self._taken, pack)
-        point = position + expiring + self._shortfall(self.path.so_far, pack)
+        point = position + expiring + self._shortfall(self._run(bounded=False), pack)
         deviation = np.sqrt((self.path.within.variance * in_cycle).sum(axis=1))
         up = 0.5 + (0.5 - ROUND_UP_FROM) * np.minimum(deviation, 1) * np.isnan(self.stakes.margin)
         matters = np.abs(short) > _NEGLIGIBLE * (lead_demand + cycle_demand)
@@ -192,14 +192,17 @@ class _Run:
 
     @cached_property
     def _taken(self) -> Distribution:
-        """U at the end of each stretch, before it is cut off."""
+        return self._run(bounded=True)
+
+    def _run(self, *, bounded: bool) -> Distribution:
+        """U at the end of each stretch, before it is cut off. Unless `bounded`, it never is."""
         items, stretches = self.stocked.shape
         taken, found = Distribution(*np.zeros((3, items, 3))), []
         for k in range(stretches):
             wanted = self._scenarios.adding(taken, k)
             found.append(self._scenarios.overall(wanted).moments)
             if k + 1 < stretches:
-                taken = self._within_bounds(wanted, k)
+                taken = self._within_bounds(wanted, k) if bounded else wanted
         return Distribution(*np.moveaxis(np.array(found), 0, -1))
 
     def _within_bounds(self, wanted: Distribution, k: int) -> Distribution:
