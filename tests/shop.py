@@ -131,6 +131,7 @@ def snapshot(tracker):
 def everything(tracker):
     """The snapshot, with the plans and all that people have set."""
     lists = tracker.items, tracker.suppliers, tracker.merges, tracker.recipes, tracker.units
+    lists += tracker.locations, tracker.make
     return {
         **snapshot(tracker),
         **{listing.__name__: list(map(rounded, listing())) for listing in lists},

@@ -169,3 +169,4 @@ class Placement:
 class SavedRecipes:
     lines: list[RecipeLine]
     unknown: list[str]  # codes that no item has yet, which may be slips
+    since: date | None = None  # the day of a change that leaves the past as it was

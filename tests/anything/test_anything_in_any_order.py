@@ -32,6 +32,13 @@ from tracker import ConflictError, ImportOptions, InputError, Kind
 from tracker.options import Upload
 
 SOLD = {"A": 10, "B": 4, "C": 1}  # a day
+CHAIN = {"KIT", "PART"}
+STOCK_OF_CHAIN = {
+    ("KIT", "Depot"): 130,
+    ("KIT", "North"): 90,
+    ("KIT", "South"): 26,
+    ("PART", "Depot"): 5000,
+}
 pick = st.sampled_from
 ITEMS = pick(["A", "B", "C", "COUNTED", "NEW"])
 SUPPLIERS = pick(["Mill", "mill", "Farm"])
@@ -64,6 +71,19 @@ ITEM_SETTINGS = pick(
         {"price": 4, "unit_cost": 3},
         {"retired": True},
         {"retired": False},
+        {"supplier": None},
+        {"supplied_from": "Depot"},
+        {"supplied_from": "none"},
+    ]
+)
+PLACES = pick(["Depot", "North", "South"])
+LOCATION_TERMS = pick(
+    [
+        {"supplied_from": "Depot"},
+        {"supplied_from": "north", "lead_time_days": 0},
+        {"supplied_from": None},
+        {"order_days": "tue,fri"},
+        {"order_every_days": 14, "lead_time_days": 5},
     ]
 )
 SUPPLIER_TERMS = pick(
@@ -90,7 +110,10 @@ STOCK_SETTINGS = pick(
 
 
 class Business(RuleBasedStateMachine):
-    """Five weeks of sales and of counts lie behind it, and two orders are under way."""
+    """Five weeks of sales and of counts lie behind it, and two orders are under way.
+
+    Beside these items, a depot makes KIT of PART, and supplies it to two shops.
+    """
 
     @initialize(site=SITES)
     def open(self, site):
@@ -106,6 +129,10 @@ class Business(RuleBasedStateMachine):
         shop.load(
             "item,date,ordered", [("A", day(31), 80), ("COUNTED", day(26), 40)], kind=Kind.ORDERS
         )
+        stock = [(*key, day(34), n) for key, n in STOCK_OF_CHAIN.items()]
+        shop.load("item,location,date,on hand", stock)
+        shop.set_recipe("KIT", {"PART": 2})
+        shop.set_locations(["North", "South"], supplied_from="Depot", lead_time_days=2)
         shop.review(mail=False)
         self.state, self.dated = None, set()
         self.client = self.stack.enter_context(visit(shop))
@@ -234,6 +261,61 @@ class Business(RuleBasedStateMachine):
             else:
                 self.shop.cancel_order(line.id, undo=what == "open again")
 
+    # ---- Transfers and making
+
+    @rule(source=PLACES, to=PLACES, quantity=QUANTITIES, regret=REGRET)
+    def transfer(self, source, to, quantity, regret):
+        with self._doing(regret):
+            held = self._in_chain("KIT").get(source)
+            self.shop.transfer("KIT", quantity, source, to)
+            assert held is None or quantity <= held
+
+    @rule(source=PLACES, to=PLACES, quantity=pick([40, 5, 3]), days_ago=DAYS_AGO, regret=REGRET)
+    def import_transfers(self, source, to, quantity, days_ago, regret):
+        with self._doing(regret):
+            row = "KIT", self._day(days_ago), source, to, quantity
+            self.shop.load("item,date,from,to,quantity", [row], kind=Kind.TRANSFERS, add=True)
+            self.shop.catch_up()
+
+    @rule(
+        what=pick([("KIT", "Depot"), ("KIT", "Depot"), ("C", ""), ("NEW", "")]),
+        quantity=QUANTITIES,
+        days_ago=DAYS_AGO,
+        regret=REGRET,
+    )
+    def make(self, what, quantity, days_ago, regret):
+        more = {"date": self._day(days_ago), "location": what[1], "add": True}
+        with self._doing(regret):
+            self.shop.record(what[0], quantity, kind=Kind.MADE, **more)
+
+    @rule(
+        item=pick(["KIT", "KIT", "PART"]),
+        at=PLACES,
+        quantity=QUANTITIES,
+        days_ago=DAYS_AGO,
+        regret=REGRET,
+    )
+    def count_in_the_chain(self, item, at, quantity, days_ago, regret):
+        with self._doing(regret):
+            self.shop.record(
+                item, quantity, kind=Kind.COUNTS, date=self._day(days_ago), location=at
+            )
+
+    @rule(name=PLACES, terms=LOCATION_TERMS, regret=REGRET)
+    def set_a_location(self, name, terms, regret):
+        with self._doing(regret):
+            self.shop.set_location(name, **terms)
+
+    @rule(
+        item=pick(["KIT", "PART"]),
+        at=pick([None, "Depot", "South"]),
+        values=ITEM_SETTINGS,
+        regret=REGRET,
+    )
+    def set_an_item_of_the_chain(self, item, at, values, regret):
+        with self._doing(regret):
+            self.shop.set_item(item, at, **values)
+
     # ---- The catalogue and the settings
 
     @rule(item=ITEMS, values=ITEM_SETTINGS, regret=REGRET)
@@ -261,10 +343,18 @@ class Business(RuleBasedStateMachine):
             else:
                 self.shop.merge_items(old, new)
 
-    @rule(item=ITEMS, component=ITEMS, quantity=pick([0.5, 2, 0]), regret=REGRET)
-    def set_a_recipe(self, item, component, quantity, regret):
+    @rule(
+        item=ITEMS,
+        component=ITEMS,
+        quantity=pick([0.5, 2, 0]),
+        days_ago=pick([None, None, 9, 400]),
+        regret=REGRET,
+    )
+    def set_a_recipe(self, item, component, quantity, days_ago, regret):
         with self._doing(regret):
-            self.shop.set_recipe(item, {component: quantity})
+            self.shop.set_recipe(
+                item, {component: quantity}, since=days_ago and self._day(days_ago)
+            )
 
     @rule(
         items=st.lists(ITEMS, max_size=1),
@@ -300,6 +390,8 @@ class Business(RuleBasedStateMachine):
             self._no_line_has_more_open_than_is_missing()
             if not self.shop.pending_review():
                 self._stock_is_conserved()
+                self._the_chain_has_what_came_less_what_went()
+                self._no_more_is_sent_than_is_held()
                 with rebuilt(self.shop, self.settings) as copy:
                     assert state[0] == everything(copy)
 
@@ -307,10 +399,10 @@ class Business(RuleBasedStateMachine):
         """Where nothing had to be guessed, it is the last count, plus what came, less what went."""
         shop = self.shop
         linked = {code for merge in shop.merges() for code in (merge.old, merge.new)}
-        linked |= {line.component for line in shop.recipes()}
+        linked |= {line.component for line in shop.recipes(history=True)}
         linked |= {item.item for item in shop.items() if item.demand_from}
         facts = [fact for fact in shop.ledger() if fact.date <= shop.overview().as_of]
-        linked |= {fact.item for fact in facts if fact.location or fact.kind is Kind.USAGE}
+        linked |= {fact.item for fact in facts if fact.location or fact.kind is Kind.USAGE} | CHAIN
         for line in shop.reorder(everything=True):
             if line.last_counted and not line.estimated and line.item not in linked:
                 own = [fact for fact in facts if fact.item == line.item]
@@ -319,6 +411,51 @@ class Business(RuleBasedStateMachine):
                     assert line.on_hand <= max(balances) + 1e-6
                 else:
                     assert line.on_hand in map(pytest.approx, balances)
+
+    def _the_chain_has_what_came_less_what_went(self):
+        """On shelves and on the way, while nothing is recounted, spoilt, guessed or oversold."""
+        shop, as_of = self.shop, self.shop.overview().as_of
+        facts = [fact for fact in shop.ledger() if fact.item in CHAIN]
+        lines = [line for line in shop.reorder(everything=True) if line.item in CHAIN]
+        since = [fact for fact in facts if fact.date > day(34)]
+        if (
+            sum(fact.kind is Kind.COUNTS for fact in facts) > len(STOCK_OF_CHAIN)
+            or any(f.date <= day(34) and f.kind in (Kind.MADE, Kind.TRANSFERS) for f in facts)
+            or any(f.date > as_of for f in facts)
+            or any(x.estimated or not x.on_hand or self._spoils(x) for x in lines)
+            or any(i.demand_from or i.retired for code in CHAIN for i in shop.items(code))
+            or any(a.kind == "stockout" for a in shop.alerts("KIT", history=True))
+        ):
+            return
+
+        def total(item, *kinds):
+            return sum(f.quantity for f in since if f.item == item and f.kind in kinds)
+
+        orders = shop.orders(history=True)
+        for item in CHAIN:
+            opening = sum(n for (code, _), n in STOCK_OF_CHAIN.items() if code == item)
+            bought = sum(o.received for o in orders if o.item == item and not o.supplied_from)
+            on_the_way = sum(o.open for o in orders if o.item == item and o.supplied_from)
+            change = total(item, Kind.MADE) - total(item, Kind.SALES)
+            if item == "PART" and not shop.items("KIT", "Depot")[0].supplier:
+                change -= (
+                    2
+                    * total("KIT", Kind.MADE)
+                    * (not shop.reorder("KIT", "Depot")[0].supplied_from)
+                )
+            there = sum(self._in_chain(item).values())
+            assert there + on_the_way == pytest.approx(opening + bought + change)
+
+    def _no_more_is_sent_than_is_held(self):
+        sent = Counter()
+        for line in self.shop.reorder():
+            sent[line.item, line.supplied_from] += line.order_quantity * bool(line.supplied_from)
+        for (item, source), quantity in (+sent).items():
+            held = self._in_chain(item)[source]
+            assert held is None or quantity <= held + 1e-6
+
+    def _in_chain(self, item):
+        return {line.location: line.on_hand for line in self.shop.reorder(item)}
 
     def _spoils(self, line):
         [item] = self.shop.items(*_key(line))
@@ -358,6 +495,8 @@ class Business(RuleBasedStateMachine):
         days = range(first, last + 1)
         rows = [(item, n, rate + n % 3) for item, rate in SOLD.items() for n in days]
         self.shop.sell(rows, first, last)
+        rows = [("KIT", at, day(n), 2 + n % 3) for at in ("North", "South") for n in days]
+        self.shop.load("item,location,date,sold", rows, feed="shops")
 
     def _day(self, days_ago):
         return self.shop.today - timedelta(days_ago)
@@ -371,6 +510,7 @@ class Business(RuleBasedStateMachine):
 
 def _balances(facts, counted, stock):
     """What can be on hand. A count may or may not hold a delivery of that day or just after."""
+    facts = [replace(f, kind=Kind.RECEIPTS) if f.kind is Kind.MADE else f for f in facts]
     effect = {Kind.RECEIPTS: 1, Kind.ADJUSTMENTS: 1, Kind.SALES: -1}
     [count] = [f.quantity for f in facts if (f.kind, f.date) == (Kind.COUNTS, counted)]
     found = {count + sum(effect.get(f.kind, 0) * f.quantity for f in facts if f.date > counted)}
@@ -386,9 +526,8 @@ def _balances(facts, counted, stock):
 
 def _counted_stock(state):
     lines = (line for line in state["plans"] if not line["estimated"])
-    return {
-        (line["item"], line["location"]): line["on_hand"] for line in lines if line["last_counted"]
-    }
+    lines = (line for line in lines if line["last_counted"] and line["item"] not in CHAIN)
+    return {(line["item"], line["location"]): line["on_hand"] for line in lines}
 
 
 def _one_of(things, number):

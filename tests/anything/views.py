@@ -43,6 +43,7 @@ def check_that_they_agree(shop, client):
     orders = sorted(command(shop, "orders"), key=str)
     assert sorted(client.get("/api/v1/orders").json()["results"], key=str) == orders
     assert client.get("/api/v1/overstock").json()["results"] == command(shop, "overstock")
+    assert client.get("/api/v1/make").json()["results"] == command(shop, "make")
     if not shop.pending_review():
         _check_readings_of_the_plan(shop, {key[:2]: key[2] for key in wanted})
 

@@ -33,6 +33,7 @@ def fill(shop):
     _pull_from_a_web_shop(shop)
     _order_and_receive(shop)
     _send_snapshots(shop)
+    shop.set_location("Stall", supplied_from="Bakery", lead_time_days=1)
     actions.import_failed(shop.site, "notes.txt", "notes.txt holds no table.")
     shop.review()
     shop.ack(*(alert.id for alert in shop.alerts("0017")))

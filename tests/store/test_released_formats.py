@@ -119,7 +119,7 @@ def its_bakery_is_whole(old):
     assert [(merge.old, merge.new) for merge in old.merges()] == [("ROLL", "BUN")]
     assert [event.name for event in old.events()] == ["Fair"]
     assert (old.level("BUN"), old.level("FLOUR")) == pytest.approx((7 * 10, 7 * 10 * 0.5))
-    assert old.line("FLOUR").on_hand == 20 - 2 * 10 * 0.5 + 5
+    assert old.line("FLOUR").on_hand == 20 + 5  # the buns came off a shelf of 900
     assert [(o.supplier, o.received, o.open) for o in old.orders()] == [("Mill", 5, 8 - 5)]
     assert [(s.name, s.order_days) for s in old.suppliers()] == [("Mill", "mon,thu")]
     assert [(unit.unit, unit.factor) for unit in old.units()] == [("sack", 25)]
@@ -131,8 +131,11 @@ def test_a_store_of_the_last_release_has_its_plans_orders_and_history_at_once(da
     restore("0009", database_url, "UPDATE items SET unit_cost = 2 WHERE code = 'FLOUR';")
     with Shop(database_url, Path.cwd()) as shop:
         shop.today = date(2026, 3, 9)
-        [flour] = shop.reorder()
-        assert (flour.item, flour.on_hand, flour.on_order) == ("FLOUR", 20 - 2 * 10 * 0.5 + 5, 3)
+        flour = shop.line("FLOUR")
+        assert (flour.on_hand, flour.on_order, flour.order_quantity) == (20 + 5, 3, 0)
+        assert [(x.item, x.component, x.quantity, x.since) for x in shop.recipes()] == [
+            ("BUN", "FLOUR", 0.5, None)
+        ]
         assert {entry.id: entry.undone for entry in shop.history()} == {
             record.id: record.undone for record in shop.imports()
         }

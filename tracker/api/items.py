@@ -1,6 +1,7 @@
 """Items' own settings, and how items hang together."""
 
 from collections.abc import Mapping
+from datetime import date
 
 from tracker.api.base import Base
 from tracker.api.files import File
@@ -38,20 +39,28 @@ class Items(Base):
 
         return merges.listing(self.site)
 
-    def recipes(self, item: str | None = None) -> list[RecipeLine]:
-        """With an item, its own recipe and those that take it."""
+    def recipes(self, item: str | None = None, *, history: bool = False) -> list[RecipeLine]:
+        """With an item, its own recipe and those that take it. With `history`, past lines too."""
         from tracker.service.links import recipes
 
-        return recipes.listing(self.site, item)
+        return recipes.listing(self.site, item, history=history)
 
-    def set_recipe(self, item: str, components: Mapping[str, float]) -> SavedRecipes:
-        """Leaves the item's other components as they are. A quantity of 0 takes one out."""
+    def set_recipe(
+        self, item: str, components: Mapping[str, float], *, since: date | None = None
+    ) -> SavedRecipes:
+        """Leaves the item's other components as they are. A quantity of 0 takes one out.
+
+        By default a first recipe holds from the beginning, which is `date.min`, and a change from
+        today.
+        """
         from tracker.service.links import recipes
 
-        return recipes.change(self.site, item, components)
+        return recipes.change(self.site, item, components, since)
 
-    def import_recipes(self, file: File, options: ImportOptions | None = None) -> SavedRecipes:
-        """Each item in the file gets the recipe that it has there."""
+    def import_recipes(
+        self, file: File, options: ImportOptions | None = None, *, since: date | None = None
+    ) -> SavedRecipes:
+        """Each item in the file gets the recipe that it has there, from the day of `set_recipe`."""
         from tracker.service.links import recipes
 
-        return recipes.import_sheet(self.site, Upload.of(file), options or ImportOptions())
+        return recipes.import_sheet(self.site, Upload.of(file), options or ImportOptions(), since)

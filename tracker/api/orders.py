@@ -1,4 +1,4 @@
-"""Suppliers and purchase orders."""
+"""Suppliers, locations that supply others, and orders from either."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -6,7 +6,7 @@ from datetime import date
 from tracker.api.base import Base
 from tracker.api.files import File
 from tracker.options import ImportOptions, LineKey, Upload
-from tracker.records import Order, OrderDocument, OrderLine, Supplier
+from tracker.records import Location, Order, OrderDocument, OrderLine, Supplier
 from tracker.results import ImportResult, Placement
 
 
@@ -28,13 +28,46 @@ class Orders(Base):
 
         return suppliers.import_terms(self.site, Upload.of(file), options or ImportOptions())
 
+    def locations(self) -> list[Location]:
+        from tracker.service.stock import locations
+
+        return locations.listing(self.site)
+
+    def set_location(self, name: str, **terms: object) -> Location:
+        """Takes `supplied_from`, `lead_time_days`, `order_days` and `order_every_days`.
+
+        None takes one away. With `supplied_from="none"` it buys for itself, and is not asked about.
+        """
+        return self.set_locations([name], **terms)[0]
+
+    def set_locations(self, names: Sequence[str], **terms: object) -> list[Location]:
+        """`set_location` for several, as one entry in the history."""
+        from tracker.service.stock import locations
+
+        return locations.set_terms(self.site, names, terms)
+
+    def transfer(
+        self,
+        item: str,
+        quantity: float,
+        source: str,
+        destination: str,
+        *,
+        once_key: str | None = None,
+    ) -> Placement:
+        """Places a transfer that is not on the order list, from any location to any other."""
+        from tracker.service.stock import orders
+
+        return orders.transfer(self.site, item, quantity, source, destination, once_key)
+
     def place_orders(
         self, lines: Sequence[OrderLine], *, seen: int | None = None, once_key: str | None = None
     ) -> Placement:
-        """Makes an order for each supplier of these lines of `reorder`, dated today.
+        """Makes an order for each supplier or route of these lines of `reorder`, dated today.
 
         A line whose item has been ordered since the list was made is left out, so the same list
-        can be placed twice, or by two people at once. Nothing is sent to a supplier.
+        can be placed twice, or by two people at once. Nothing is sent to a supplier. A transfer
+        leaves its source now, and raises `ConflictError` if that holds too little.
         """
         from tracker.service.stock import orders
 

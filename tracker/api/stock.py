@@ -1,9 +1,21 @@
-"""What to order and what to count."""
+"""What to order, to make and to count."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from tracker.api.base import Base
-from tracker.records import CountLine, OrderLine, OrderReason, Overstock, Shortfall
+from tracker.records import (
+    CountLine,
+    MakeLine,
+    OrderLine,
+    OrderReason,
+    Overstock,
+    PartLine,
+    Shortfall,
+)
+
+if TYPE_CHECKING:
+    from tracker.service.stock.making import Job
 
 
 class Stock(Base):
@@ -36,6 +48,24 @@ class Stock(Base):
 
         with planned_view(self.site) as store:
             return reorder.reasons(store, store.select(item, location), now=now)
+
+    def make(
+        self, item: str | None = None, location: str | None = None, *, everything: bool = False
+    ) -> list[MakeLine]:
+        """What to make. With `everything`, or for one item, also what there is enough of."""
+        return [job.line for job in self._jobs(item, location, everything=everything)]
+
+    def parts_to_make(self, item: str | None = None, location: str | None = None) -> list[PartLine]:
+        """The parts that the lines of `make` take, and how many of each are there."""
+        return [part for job in self._jobs(item, location, everything=False) for part in job.parts]
+
+    def _jobs(self, item: str | None, location: str | None, *, everything: bool) -> "list[Job]":
+        from tracker.service.review.run import planned_view
+        from tracker.service.stock import making
+
+        with planned_view(self.site) as store:
+            some = store.select(item, location) if (item, location) != (None, None) else None
+            return making.jobs(store, some, everything=everything or item is not None)
 
     def shortfalls(self, lines: Sequence[OrderLine]) -> list[Shortfall]:
         """The suppliers whose minimum order value these lines of `reorder` do not reach."""

@@ -19,8 +19,8 @@ _SHELL_EXPANDS_WILDCARDS = sys.platform != "win32"
 
 # In the order of the help.
 _MODULES = (
-    "running files sources facts reports alerts stock orders suppliers items recipes"
-    " events history maintenance"
+    "running files sources facts reports alerts stock orders suppliers locations items"
+    " recipes making events history maintenance"
 )
 # These start without building the other commands.
 _RUN_BY_SCRIPTS = {"record": "facts", "import": "files", "review": "running", "reorder": "stock"}

@@ -149,9 +149,9 @@ def cancel(
     """
     tracker = p.open_tracker(context)
     tracker.cancel_order(order_id, *_keys(tracker, order_id, items, location), undo=undo)
-    say(
-        f"Order {order_id} is open again." if undo else "Cancelled. The supplier has not been told."
-    )
+    source = tracker.order_document(order_id).lines[0].supplied_from
+    told = f"It is back on the books of {source}." if source else "The supplier has not been told."
+    say(f"Order {order_id} is open again." if undo else f"Cancelled. {told}")
     _show_what_is_left(tracker, order_id)
 
 
@@ -181,7 +181,7 @@ def show_(
     ] = None,
     output: p.OutputFormat = p.Format.TABLE,
 ) -> None:
-    """Print an order for its supplier.
+    """Print an order for its supplier, or a transfer's picking list.
 
     Example: tracker orders show 12 --draft order.eml
     """

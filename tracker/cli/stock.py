@@ -1,5 +1,6 @@
 """Commands about stock: what to order and what to count."""
 
+import shlex
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ import typer
 from tracker.cli import parameters as p
 from tracker.cli.output import notice, say, show
 from tracker.core.format import at, money, plural
+from tracker.core.plan_warnings import move_first
 from tracker.core.text import match_key
 from tracker.errors import InputError
 from tracker.records import CountLine, OrderLine, OrderReason, Overstock
@@ -32,7 +34,9 @@ def reorder(
     context: typer.Context,
     item: p.AnyItem = None,
     location: p.AnyLocation = None,
-    supplier: Annotated[str | None, typer.Option(help="Only this supplier.")] = None,
+    supplier: Annotated[
+        str | None, typer.Option(help="Only this supplier, or the location that sends it.")
+    ] = None,
     everything: Annotated[
         bool, typer.Option("--all", help="Every item, also those with no known stock.")
     ] = False,
@@ -59,7 +63,8 @@ def reorder(
         tracker.catch_up()
     lines = tracker.reorder(item, location, everything=everything, now=now)
     if supplier is not None:
-        lines = [line for line in lines if match_key(line.supplier) == match_key(supplier)]
+        key = match_key(supplier)
+        lines = [x for x in lines if key in (match_key(x.supplier), match_key(x.ordered_from))]
     columns = (
         "item location name order_quantity on_hand on_order days_of_cover reorder_point"
         " estimated? cost? next_order_day? run_out?"
@@ -71,7 +76,9 @@ def reorder(
     if pending := tracker.pending_review():
         empty = "Nothing is listed, but the list is out of date."
     limit = None if placed else 1000
-    show(lines, OrderLine, output, columns, empty=empty, limit=limit, group="supplier")
+    if output is p.Format.TABLE:
+        notice(*(_move_first(line) for line in lines[:limit] if line.move_from))
+    show(lines, OrderLine, output, columns, empty=empty, limit=limit, group="ordered_from")
     if output is p.Format.TABLE:
         notice(
             *(
@@ -84,6 +91,8 @@ def reorder(
         notice(shortfall_sentence(short, tracker.settings.currency))
     if placed:
         _place(tracker, lines)
+    if item is None and output is p.Format.TABLE and (made := tracker.make(None, location)):
+        notice(f"`tracker make` lists {plural(len(made), 'item')} to make.")
     notice(pending)
 
 
@@ -139,13 +148,20 @@ def _explain(tracker: "Tracker", reasons: list[OrderReason], output: p.Format) -
     notice(tracker.pending_review())
 
 
+def _move_first(line: OrderLine) -> str:
+    amount, route = line.move_quantity or 0, ["--from", line.move_from, "--to", line.location]
+    command = shlex.join(["tracker", "transfer", line.item, f"{amount:.15g}", *route])
+    advice = move_first(amount, line.move_from)
+    return f"{at(line.name or line.item, line.location)}: {advice} `{command}`"
+
+
 def _place(tracker: "Tracker", lines: list[OrderLine]) -> None:
     placement = tracker.place_orders(lines)
     if result := placement.result:
         notice(f"Recorded {plural(result.items, 'item')} as ordered (import {result.record.id}).")
-        for id_, supplier in {line.id: line.supplier for line in placement.orders}.items():
-            notice(
-                f"`tracker orders show {id_}` prints the order for {supplier or 'the supplier'}."
-            )
+        for line in {line.id: line for line in placement.orders}.values():
+            what = f"the order for {line.supplier or 'the supplier'}"
+            what = f"the picking list for {line.location}" if line.supplied_from else what
+            notice(f"`tracker orders show {line.id}` prints {what}.")
     if left_out := placement.left_out:
         notice(f"Ordered meanwhile, and not again: {', '.join(line.item for line in left_out)}.")

@@ -22,6 +22,7 @@ _PROSE = {
     "items",
     "what",
     "detail",
+    "missing",
 }  # these wrap; other columns never do
 _NARROWEST_PROSE = 16
 _GAP = 2
@@ -44,7 +45,7 @@ class _Column:
 def print_table(records: Sequence[Any], names: Sequence[str], decimals: int, group: str) -> None:
     """Leaves out blank columns, and from the right those marked `?` until the rest fit.
 
-    With `group`, each value of that field heads its rows.
+    `group` is a field that names each row's supplier, which then heads its rows.
     """
     console = Console(width=None if sys.stdout.isatty() else 1000)
     every = (_column(records, name, decimals) for name in names)
@@ -57,7 +58,7 @@ def print_table(records: Sequence[Any], names: Sequence[str], decimals: int, gro
     headings = [printable(getattr(record, group)) if group else "" for record in records]
     for number, heading in enumerate(dict.fromkeys(headings)):
         if any(headings):
-            console.print(Text("\n" * bool(number) + (heading or f"No {group}"), style="bold"))
+            console.print(Text("\n" * bool(number) + (heading or "No supplier"), style="bold"))
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
         for column in columns:
             table.add_column(

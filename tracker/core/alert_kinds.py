@@ -78,6 +78,12 @@ class AlertKind(Declared):
         "location_unclear",
         _Traits("Which location?", "red", "without a location", noun="feed", urgent=True),
     )
+    SUPPLIES_OTHERS = (
+        "supplies_others",
+        _Traits(
+            "A depot?", "amber", "supplying others", noun="location", reminds=False, urgent=True
+        ),
+    )
     RENAMED = "renamed", _Traits("Renamed?", "amber", "perhaps renamed", reminds=False, urgent=True)
     LEAD_TIME = (
         "lead_time",

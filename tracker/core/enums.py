@@ -20,6 +20,13 @@ class Period(StrEnum):
         return self.days > other.days
 
 
+class Made(StrEnum):
+    """How an item with a recipe comes to be there, unless it is bought."""
+
+    AHEAD = "ahead"
+    AS_SOLD = "as sold"
+
+
 class DemandSource(StrEnum):
     """The kinds of fact that an item's demand can be read from."""
 

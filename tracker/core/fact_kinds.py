@@ -75,6 +75,20 @@ class Kind(Declared):
             moves_daily=True,
         ),
     )
+    TRANSFERS = (
+        "transfers",
+        _Traits(
+            "Transfers",
+            "they move stock between locations, and are neither demand nor waste",
+            "stock moved by {}",
+        ),
+    )
+    MADE = (
+        "made",
+        _Traits("Things made", "they add to stock, and draw the recipe's parts", "{} made", False),
+    )
 
 
 DAILY_KINDS = tuple(kind for kind in Kind if kind.traits.moves_daily)
+SUPPLIES = Kind.RECEIPTS, Kind.MADE  # they bring new goods onto the shelf
+MOVES = Kind.ADJUSTMENTS, Kind.TRANSFERS  # either can be a transfer between locations

@@ -181,6 +181,9 @@ class Item:
         beside=_DAYS,
         shapes_state=True,
     )
+    supplied_from: str | None = _setting(
+        str, "Supplied from this location, or none", "replenished from, supplying location"
+    )
 
 
 ITEM_SETTINGS: dict[str, Setting] = {

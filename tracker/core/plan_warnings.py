@@ -4,6 +4,7 @@ import shlex
 from datetime import date
 
 from tracker.core.format import day, exact, plural, quantity
+from tracker.core.routes import route_ends
 
 
 def limits_run_out(when: date, least: float | None, most: float | None, today: date) -> str:
@@ -30,9 +31,19 @@ def lead_time_not_kept(usual: float, stated: float) -> str:
 def lead_time_offer(usual: float, supplier: str, item: str, location: str) -> str:
     """For the supplier's lead time if one is named, and else for the item's."""
     whose = ["suppliers", "set", supplier] if supplier else ["items", "set", item]
+    if ends := route_ends(supplier):
+        whose = ["locations", "set", ends[1]]
     place = ["--location", location] if location and not supplier else []
     words = shlex.join(["tracker", *whose, *place, "--lead-time", f"{usual:g}"])
     return f"To plan with {exact(usual)}, change the lead time: `{words}`."
+
+
+def source_is_short(source: str, unmet: float) -> str:
+    return f"It needs {quantity(unmet)} more than {source} can send, and may run out."
+
+
+def move_first(amount: float, source: str) -> str:
+    return f"Before you buy, move {exact(amount)} from {source}, which has too many."
 
 
 def lot_is_large(quantity: float, lasts_days: float) -> str:

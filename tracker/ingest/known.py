@@ -29,5 +29,9 @@ class Known:
         """Those that are an item's code."""
         return []
 
+    def locations(self, names: Sequence[str]) -> list[str]:
+        """Those at which there is an item."""
+        return []
+
     def units(self, code_keys: Sequence[str]) -> dict[str, ItemUnits]:
         return {}

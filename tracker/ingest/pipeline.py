@@ -38,6 +38,7 @@ from tracker.ingest.rows.filters import sort_rows
 from tracker.ingest.rows.identity import identify
 from tracker.ingest.rows.joined import with_cells_carried
 from tracker.ingest.rows.moves import book_moves
+from tracker.ingest.rows.routes import at_both_ends
 from tracker.ingest.rows.subtotals import without_totals
 from tracker.ingest.rows.totals import add_up, without_unused_items
 from tracker.ingest.rows.transfers import book_transfers
@@ -105,7 +106,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     amounts, decimal_mark = read_quantities(amounts, clues, remarks)
     if "move" in amounts:
         untaken_days = pl.concat([untaken_days, amounts["date"].unique()])
-    amounts = book_moves(amounts, plan, remarks)
+    amounts = at_both_ends(book_moves(amounts, plan, remarks), remarks)
     amounts, items = identify(amounts, plan.settings.location, remarks, context.known)
     amounts, units = in_one_unit(amounts, items, context.known, remarks)
     check_bins(items, table, plan)

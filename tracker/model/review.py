@@ -213,6 +213,7 @@ def alerts(
             conditions.of_silence(outcome.last_update, *limits, inputs.as_of, calendar),
         ],
     }
+    checks = conditions.for_sources(checks, origin)
     return {
         kind: episodes(*([standing[kind]] if kind in standing else []), *parts)
         for kind, parts in checks.items()

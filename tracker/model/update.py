@@ -1,6 +1,6 @@
 """Runs observations through the level, the signals and the forecaster."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -83,6 +83,8 @@ def track(state: State, observations: Observations, alpha: Floats, rules: Rules)
             expected = rules.forecast_model.expected(forecast.rows(aside), NO_POOL, *days)
             usual[rows[-1][aside]] = expected[:, 0]
         verdicts.append(rules.detector.update(detector, step))
+        if (restated := observations.restated[rows[-1]]).any():
+            step = replace(step, quantity=np.maximum(step.quantity + restated, 0).round(9))
         rules.forecast_model.update(forecast, step)
     for arrays, result in zip(parts, working, strict=True):
         arrays.put(chosen, result)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
+from tracker.core.routes import route_ends
+
 
 class LateOrder(NamedTuple):
     id: int
@@ -13,7 +15,8 @@ class LateOrder(NamedTuple):
 
     @property
     def name(self) -> str:
-        supplier = f" from {self.supplier}" if self.supplier else ""
+        source = (route_ends(self.supplier) or [self.supplier])[0]
+        supplier = f" from {source}" if source else ""
         return (
             f"{self.id} ({self.reference}){supplier}" if self.reference else f"{self.id}{supplier}"
         )
@@ -38,6 +41,10 @@ class Background(NamedTuple):
     limits: tuple[float | None, float | None] = None, None  # the user's minimum and maximum
     shelf_life_days: float | None = None
     supplier: str = ""
+    supplied_from: str = ""
+    unmet: float = 0  # what it needs beyond what its source can send
+    to_make: float = 0
+    move: tuple[str, float] | None = None  # a location that has it to spare, and how much to take
     late_order: LateOrder | None = None
     needed_at: tuple[str, ...] = ()  # other locations that have it on their order list
     reason: str = ""  # why an import was refused, or what to check about a quiet source

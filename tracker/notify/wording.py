@@ -8,7 +8,7 @@ from datetime import date
 from tracker.core import plan_warnings
 from tracker.core.alert_kinds import COUNTS_FEED, SOURCE, AlertKind
 from tracker.core.enums import Period
-from tracker.core.format import against_usual, day, duration, exact, plural, quantity
+from tracker.core.format import against_usual, day, duration, exact, listed, plural, quantity
 from tracker.notify.background import Background
 from tracker.options import DEFAULT_FEED
 from tracker.records import Alert
@@ -33,6 +33,8 @@ def topic(alert: Alert) -> str:
     """What an alert is about: an item, a feed or a file, and where."""
     if alert.kind is AlertKind.LOCATION_UNCLEAR:
         return "Data without a location"
+    if alert.kind is AlertKind.SUPPLIES_OTHERS:
+        return alert.location
     if alert.kind is AlertKind.FEED_GAP:
         if alert.source.startswith(COUNTS_FEED):
             return alert.source
@@ -201,6 +203,16 @@ class _Note:
             f" stock: `tracker items merge {shlex.join([alert.source, alert.item])}`.",
         ]
 
+    def supplies_others(self) -> list[str]:
+        shops = shlex.split(self.alert.source)
+        command = shlex.join(["tracker", "locations", "set", *shops, "--supplied-from", self.name])
+        return [
+            f"{self.name} seems to supply {listed(shops)}: what leaves it turns up there.",
+            self._ended("That was settled")
+            or f"Nothing is bought for them at {self.name} until you say so: `{command}`."
+            " If they buy for themselves, give `--supplied-from none`.",
+        ]
+
     def location_unclear(self) -> list[str]:
         alert = self.alert
         return [
@@ -248,6 +260,7 @@ class _Note:
             where, cover = "on hand", cover and f"That lasts {self._lasts()}."
         is_above = alert.expected is not None and alert.actual > alert.expected
         state = "is running low" if is_above and not self.known.order_quantity else "needs ordering"
+        state = "needs making" if self.known.to_make else state
         return [
             f"{self.name} {state}: {stock} {where}{against}.",
             cover,
@@ -368,16 +381,24 @@ class _Note:
 
     def _what_to_order(self) -> str:
         known = self.known
+        if known.to_make:
+            return f"Make {exact(known.to_make)}."
+        short = (
+            f"{known.supplied_from} has {'no more' if known.order_quantity else 'none'} to spare."
+        )
         if not known.order_quantity:
-            if known.next_delivery:
-                tense = "was" if known.next_delivery < self.today else "is"
-                return f"A delivery {tense} due{self._dated('on', known.next_delivery)}."
-            return ""
+            due = self._dated("on", known.next_delivery)
+            tense = "was" if (known.next_delivery or self.today) < self.today else "is"
+            return " ".join(
+                [f"A delivery {tense} due{due}."] * bool(due) + [short] * bool(known.unmet)
+            )
         supplier = f" from {known.supplier.rstrip('.')}" if known.supplier else ""
         early = self._dated("now: it cannot wait for its order day,", known.next_order_day)
-        order = f"Order {exact(known.order_quantity)}{supplier}{early}."
+        sentences = [f"Order {exact(known.order_quantity)}{supplier}{early}."]
+        if known.unmet:
+            sentences.append(short)
+        if known.move:
+            sentences.insert(0, plan_warnings.move_first(known.move[1], known.move[0]))
         if known.lot_lasts_days:
-            return (
-                f"{order} {plan_warnings.lot_is_large(known.order_quantity, known.lot_lasts_days)}"
-            )
-        return order
+            sentences.append(plan_warnings.lot_is_large(known.order_quantity, known.lot_lasts_days))
+        return " ".join(sentences)

@@ -2,13 +2,21 @@
 
 from tracker.core.item_settings import Item
 from tracker.records.alerts import Alert
-from tracker.records.catalogue import Merge, RecipeLine
+from tracker.records.catalogue import Location, Merge, RecipeLine
 from tracker.records.demand import Forecast, Review, Score, Status, Trial, Update
 from tracker.records.events import Event
 from tracker.records.history import HistoryEntry
 from tracker.records.ledger import Fact, Import, Layout, UnitFactor
 from tracker.records.orders import Order, OrderDocument, OrderStatus, Receipt, Supplier
-from tracker.records.stock import CountLine, OrderLine, OrderReason, Overstock, Shortfall
+from tracker.records.stock import (
+    CountLine,
+    MakeLine,
+    OrderLine,
+    OrderReason,
+    Overstock,
+    PartLine,
+    Shortfall,
+)
 
 __all__ = [
     "Alert",
@@ -20,6 +28,8 @@ __all__ = [
     "Import",
     "Item",
     "Layout",
+    "Location",
+    "MakeLine",
     "Merge",
     "Order",
     "OrderDocument",
@@ -27,6 +37,7 @@ __all__ = [
     "OrderReason",
     "OrderStatus",
     "Overstock",
+    "PartLine",
     "Receipt",
     "RecipeLine",
     "Review",

@@ -4,6 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from enum import StrEnum
 
+from tracker.core.routes import route_name
+
 
 @dataclass(frozen=True, slots=True)
 class Supplier:
@@ -56,6 +58,14 @@ class Order:
     pack_size: float | None = None
     unit_cost: float | None = None
     amount: str = ""  # the quantity as its supplier counts it, such as "3 sacks of 24 kg"
+    supplied_from: str = ""  # of a transfer: the location that is its supplier
+
+    @property
+    def ordered_from(self) -> str:
+        """Its supplier, or the route of a transfer."""
+        return (
+            route_name(self.supplied_from, self.location) if self.supplied_from else self.supplier
+        )
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,8 @@
 import datetime as dt
 from dataclasses import dataclass
 
+from tracker.core.routes import route_name
+
 LEAD_TIME_SOURCES = "the item", "the supplier", "past deliveries", "the settings"
 
 
@@ -27,6 +29,44 @@ class OrderLine:
     due: dt.date | None = None  # if it is ordered now
     next_order_day: dt.date | None = None  # where this is not the day to order it on
     warning: str = ""  # what its plan warns of
+    supplied_from: str = ""  # the location that is its supplier; empty if it is bought
+    move_from: str = ""  # a location that has too much of it, to take from before buying
+    move_quantity: float | None = None
+
+    @property
+    def ordered_from(self) -> str:
+        """Its supplier or its route. Lines that share it make one order."""
+        return (
+            route_name(self.supplied_from, self.location) if self.supplied_from else self.supplier
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class MakeLine:
+    """What to make of an item, and whether its parts are there."""
+
+    item: str
+    location: str
+    name: str
+    quantity: float | None  # None if its stock is not known
+    on_hand: float | None
+    days_of_cover: float | None
+    run_out: dt.date | None
+    can_make: float | None  # of that quantity, with the parts that more urgent items leave
+    missing: str  # such as "246 × SCREW"
+
+
+@dataclass(frozen=True, slots=True)
+class PartLine:
+    """A part that it takes to make the listed quantity of an item."""
+
+    item: str
+    location: str
+    part: str
+    name: str  # the part's
+    needed: float
+    available: float | None  # on hand, less what more urgent items take; None if never counted
+    missing: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +87,7 @@ class OrderReason:
 
     line: OrderLine
     lead_time_days: float
-    lead_time_from: str  # one of LEAD_TIME_SOURCES
+    lead_time_from: str  # one of LEAD_TIME_SOURCES, or "the location" of a transfer
     lasts_until: dt.date
     service_level: float
     on_hand: float  # when the lead time begins
@@ -66,6 +106,9 @@ class OrderReason:
     )
     unit_margin: float | None = None  # if it is ordered for profit, at the level that pays best
     spoils_first: bool = False  # its shelf life ends on `lasts_until`
+    to_make: float | None = None  # in place of an order, if it is made
+    unmet: float = 0  # what it needs beyond its transfer, which the source does not have
+    held_downstream: float | None = None  # by the locations and products that draw on it
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,12 +19,14 @@ FIELDS = (
     *("item", "name", "variant", "variant2", "variant3", "location", "date", "since", "unit"),
     *("quantity", *(kind.value for kind in Kind), "waste"),
     *("note", "order_number", "order_date", "due", "move", "time", "shelf", *DETAILS),
-    *("year", "month", "week", "expiry"),
+    *("year", "month", "week", "expiry", "from", "to"),
 )
 _ALIASES = {
     "item": ("sku", "code", "product"),
     "name": ("description",),
     "location": ("store", "site", "warehouse"),
+    "from": ("source",),
+    "to": ("destination",),
     "date": ("day",),
     "quantity": ("qty",),
     "usage": ("used", "demand", "consumed"),

@@ -1,4 +1,4 @@
-"""Checks a supplier's terms."""
+"""Checks a supplier's terms, and those on which a location is supplied."""
 
 import re
 from datetime import date
@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from tracker.core.closures import as_text, closures_in
 from tracker.core.enums import WEEKDAYS
-from tracker.core.limits import LARGEST_QUANTITY
+from tracker.core.limits import LARGEST_QUANTITY, LONGEST_CODE
 from tracker.settings.item import Text
 from tracker.settings.section import Section
 from tracker.settings.stock import LeadTime, OrderInterval
@@ -40,10 +40,17 @@ def _closures(text: str) -> str | None:
     return as_text(closures_in(text)) or None
 
 
-class SupplierTerms(Section):
+class _Ordering(Section):
     lead_time_days: LeadTime | None = None
     order_days: Annotated[str, BeforeValidator(_joined), AfterValidator(_weekdays)] | None = None
     order_every_days: OrderInterval | None = None
+
+
+class LocationTerms(_Ordering):
+    supplied_from: Annotated[Text, Field(max_length=LONGEST_CODE)] | None = None
+
+
+class SupplierTerms(_Ordering):
     minimum_value: Annotated[float, Field(ge=0, le=LARGEST_QUANTITY)] | None = None
     email: Address | None = None
     address: Text | None = None

@@ -35,7 +35,7 @@ Condition = ColumnElement[bool]
 
 _PLANNED = (
     "on_hand on_order estimated days_of_cover quantity next_order_day next_delivery spare_days"
-    " cycle_days last_chance limit_runs_out late_runs_out lot_lasts_days"
+    " cycle_days last_chance limit_runs_out late_runs_out lot_lasts_days to_make unmet"
 )
 _MEMORY = timedelta(365)  # of how orders were placed
 
@@ -284,7 +284,7 @@ def _detail_type() -> Any:
 
 @cache
 def _with_details() -> Select[*tuple[Any, ...]]:
-    item_id = alerts.c.item_id
+    item_id, source = alerts.c.item_id, items.alias()
     query = (
         select(alerts, *items.c["code", "location", "name", "unit_cost", "supplier"])
         .add_columns(
@@ -294,7 +294,7 @@ def _with_details() -> Select[*tuple[Any, ...]]:
         .add_columns(
             last_moves.c.day.label("last_moved"), *last_moves.c["carried_day", "idle_periods"]
         )
-        .add_columns(_sells().label("sells"))
+        .add_columns(_sells().label("sells"), source.c.location.label("supplied_from"))
         .add_columns(_oldest_overdue(order_lines.c.order_id).label("order_id"))
         .add_columns(_oldest_overdue(orders.c.supplier).label("order_supplier"))
         .add_columns(_oldest_overdue(orders.c.reference).label("order_reference"))
@@ -302,6 +302,7 @@ def _with_details() -> Select[*tuple[Any, ...]]:
         .add_columns(_oldest_overdue(line_states.c.open).label("order_open"))
         .add_columns(_oldest_overdue(line_states.c.lapses).label("order_lapses"))
         .outerjoin_from(alerts, items, items.c.id == item_id)
+        .outerjoin(source, source.c.id == items.c.source_id)
     )
     for table in (states, plans, last_moves):
         query = query.outerjoin(table, table.c.item_id == item_id)

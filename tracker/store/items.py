@@ -16,11 +16,11 @@ from tracker.store.tables.state import item_uses
 
 _has_own_facts = exists().where(item_feeds.c.item_id == items.c.id)
 _part = items.alias("part")
-has_facts = items.c.joined_to.is_(None) & or_(
-    _has_own_facts,
-    exists().where(_part.c.joined_to == items.c.id),
-    exists().where(item_uses.c.item_id == items.c.id),
-    stands_on_its_start,
+is_stocked = or_(
+    _has_own_facts, exists().where(_part.c.joined_to == items.c.id), stands_on_its_start
+)
+has_facts = items.c.joined_to.is_(None) & (
+    is_stocked | exists().where(item_uses.c.item_id == items.c.id)
 )
 in_code_order = items.c.code_key, items.c.location_key
 
@@ -157,6 +157,10 @@ def wholes(connection: Connection, places: Sequence[tuple[str, str]]) -> list[in
     )
     ids = [own.get(key, 0) for key in keys]
     return [joined.get(id_, id_) for id_ in ids]
+
+
+def any_at(connection: Connection, location_key: str) -> bool:
+    return bool(connection.scalar(select(exists().where(items.c.location_key == location_key))))
 
 
 def retired_at(connection: Connection, location_key: str) -> bool:

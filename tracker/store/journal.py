@@ -14,7 +14,7 @@ from tracker.store.tables import metadata
 Values = dict[str, Any]
 """By column, as JSON holds them."""
 
-_DERIVED = {"joined_to", "name_edition"}
+_DERIVED = {"joined_to", "name_edition", "source_id", "made"}
 
 
 class RowChange(NamedTuple):
@@ -85,11 +85,11 @@ def make(connection: Connection, changes: Sequence[RowChange]) -> None:
     for change in (change for change in changes if change.table != "items"):
         table = metadata.tables[change.table]
         if change.after is None:
-            connection.execute(table.delete().filter_by(**change.key))
+            connection.execute(table.delete().filter_by(**_typed(table, change.key)))
         elif change.before is None:
             connection.execute(table.insert(), _typed(table, change.values))
         else:
-            update = table.update().filter_by(**change.key)
+            update = table.update().filter_by(**_typed(table, change.key))
             try:
                 connection.execute(update, _typed(table, change.after))
             except IntegrityError:  # such as an alert that would be open twice
@@ -105,7 +105,8 @@ def _rows(
     for row in connection.execute(select(*keys, *rest).where(which)):
         values = dict(zip(names, row[len(keys) :], strict=True))
         values |= {name: values[name] and values[name].isoformat() for name in days}
-        yield (table.name, *row[: len(keys)]), values
+        key = (part.isoformat() if isinstance(part, date) else part for part in row[: len(keys)])
+        yield (table.name, *key), values
 
 
 def _typed(table: Table, values: Mapping[str, Any]) -> Values:

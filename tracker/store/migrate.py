@@ -16,7 +16,7 @@ from tracker.store.tables.ledger import facts
 if TYPE_CHECKING:
     from alembic.config import Config
 
-HEAD = "0011"
+HEAD = "0012"
 
 _VERSION = select(table("alembic_version", column("version_num", Text)))
 

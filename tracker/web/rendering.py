@@ -3,6 +3,7 @@
 import io
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -12,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from tracker.core.export import columns_of, write_csv
+from tracker.service.reports.features import features_in_use
 from tracker.web import wording
 
 _NOTE_COOKIE = "tracker_note"
@@ -29,7 +31,7 @@ _NOTE = TypeAdapter(Note)
 def link(path: str, /, **query: object) -> str:
     """Codes travel in the query, where a slash or a dot means nothing. None is left out."""
     given = {name: value for name, value in query.items() if value is not None}
-    return f"{path}?{urlencode(given, quote_via=quote)}" if given else path
+    return f"{path}?{urlencode(given, doseq=True, quote_via=quote)}" if given else path
 
 
 _templates = Environment(
@@ -56,6 +58,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         path=path,
         here=here,
         note=_note_in(request),
+        in_use=partial(features_in_use, tracker.site),
         **context,
     )
     response = HTMLResponse(page, status)

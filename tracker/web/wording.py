@@ -1,6 +1,7 @@
 """How the pages write figures, dates and kinds."""
 
 import re
+import shlex
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
@@ -14,6 +15,7 @@ from tracker.core.alert_kinds import AlertKind
 from tracker.core.closures import closures_in
 from tracker.core.enums import Period
 from tracker.core.fact_kinds import Kind
+from tracker.core.routes import route_ends
 from tracker.service.stock.why import shortfall_sentence
 
 _UNKNOWN = "–"
@@ -55,6 +57,8 @@ def _with_commands(text: str) -> Markup:
 GLOBALS: dict[str, Any] = {
     "shortfall_sentence": shortfall_sentence,
     "closures_in": closures_in,
+    "route_ends": route_ends,
+    "shell_words": shlex.split,
     "AlertKind": AlertKind,
     "KINDS": {kind: kind.traits.label for kind in Kind},
 }

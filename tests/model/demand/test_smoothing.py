@@ -35,6 +35,7 @@ def smooth(quantities, alpha, k=None, c=None, rule=GapRule.ANDERSON, sold_out=No
         left=np.full(len(k), np.nan),
         aside=np.zeros(len(k), bool),
         by_weekday=np.zeros((len(k), 7)),
+        restated=np.zeros(len(k)),
     )
     rules = Rules(DAILY, Detector(DAILY), ForecastModel(DAILY, Method.SES), rule)
     return track(State.blank(rules, 1), seen, np.array([alpha], dtype=float), rules).steps

@@ -22,13 +22,13 @@ def cafe(shop):
 @pytest.fixture
 def planned(cafe, monkeypatch):
     """The codes of the items whose plans are drawn up from now on."""
-    found, draw_up = [], renewing.drafts
+    found, draw_up = [], renewing.drawn_up
 
     def noting(view, ids):
-        found.extend(item.item for item in items.described(view.connection, ids))
+        found.extend(item.item for item in items.described(view.connection, ids.tolist()))
         return draw_up(view, ids)
 
-    monkeypatch.setattr(renewing, "drafts", noting)
+    monkeypatch.setattr(renewing, "drawn_up", noting)
     return found
 
 

@@ -1,5 +1,7 @@
 """Selling a latte uses milk."""
 
+from datetime import date
+
 import pytest
 
 from tests.shop import day, snapshot
@@ -55,7 +57,7 @@ def test_later_and_corrected_sales_reach_the_components(cafe):
 
 
 def test_changing_a_recipe_replays_only_its_components(cafe):
-    cafe.set_recipe("shot", {"BEANS": 0})
+    cafe.set_recipe("shot", {"BEANS": 0}, since=date.min)
     assert cafe.review().replayed == 1
     assert [status.item for status in cafe.status()] == ["LATTE", "MILK", "MOCHA", "SHOT"]
 

@@ -140,8 +140,6 @@ class FigureFinder:
         flow = next((columns.of[field] for field in _FLOWS if field in columns.of), None)
         if flow is not None and told in (None, *_FLOWS, Kind.ADJUSTMENTS):
             moves.guess_move(columns, flow)
-            if "quantity" in columns.of and columns.is_open("move") and not told:
-                moves.check_no_routes(columns)
         elif not told and "adjustments" in columns.of:
             # A till's stock history calls every change an adjustment, sales too.
             moves.guess_move(columns, columns.of["adjustments"])

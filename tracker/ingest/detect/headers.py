@@ -144,6 +144,7 @@ HEADERS = {
         days out, oos days, fehltage, jours rupture, dias sin stock, dias sem estoque""",
     ),
     "orders": ("on order, ordered, orders, order quantity",),
+    "made": ("made, produced, baked, assembled, hergestellt, produziert, producido, produzido",),
     "open_orders": (
         """open, outstanding, still open, still to be delivered, to be delivered, to receive,
         not received, undelivered, pending, backordered, back order, offen, offene, offenemenge,

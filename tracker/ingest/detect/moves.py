@@ -3,13 +3,10 @@
 import re
 from functools import lru_cache
 
-from tracker.core.advice import Flag, Offer
 from tracker.core.moves import Move
-from tracker.errors import UnclearError
 from tracker.ingest.detect import statuses, vocabulary
-from tracker.ingest.detect.columns import Columns, flag
+from tracker.ingest.detect.columns import Columns
 from tracker.ingest.parse.numbers import rough_number
-from tracker.ingest.report.remarks import quoted
 
 _IN = "in|inwards?|inbound|incoming|entradas?|entrees?|eingang|zugang|carico|entrata|masuk"
 _OUT = (
@@ -19,7 +16,7 @@ _OUT = (
 _UP = rf"{_IN}|plus|positive|increase|gain|positivo"
 _DOWN = rf"{_OUT}|minus|negative|decrease|loss|negativo"
 _CHANGE = r"adjust\w*|adj|correction|korrektur|ajustes?|ajustement|rettifica|correctie"
-_TRANSFER = r"transfers?|transferencia|transfert|traspaso|traslado|umlagerung|trasferimento"
+TRANSFER = r"transfers?|transferencia|transfert|traspaso|traslado|umlagerung|trasferimento"
 _RETURN = r"returns?|returned|devolucion|devolucao|retoure?|ruckgabe|reso"
 _SUPPLIER = r"supplier|vendor|purchase|proveedor|fornecedor|fournisseur|compra|fornitore"
 # The first that fits decides. Words as short as "in" count only as the whole cell.
@@ -29,11 +26,11 @@ _WORDS = {
     Move.SUPPLIER_RETURNS: rf"({_SUPPLIER}).* ({_RETURN}|credit)|({_RETURN}) .*({_SUPPLIER})"
     r"|debit note|bill credit",
     Move.RETURNS: rf"{_RETURN}|refunds?|refunded|reembolso|credit (memo|note)|gutschrift",
-    Move.FOUND: rf"({_CHANGE}|{_TRANSFER}).* ({_UP})|({_UP}) .*({_CHANGE}|{_TRANSFER})|found",
-    Move.WASTE: rf"({_CHANGE}|{_TRANSFER}).* ({_DOWN})|({_DOWN}) .*({_CHANGE}|{_TRANSFER})|waste\w*"
+    Move.FOUND: rf"({_CHANGE}|{TRANSFER}).* ({_UP})|({_UP}) .*({_CHANGE}|{TRANSFER})|found",
+    Move.WASTE: rf"({_CHANGE}|{TRANSFER}).* ({_DOWN})|({_DOWN}) .*({_CHANGE}|{TRANSFER})|waste\w*"
     r"|wastage|scrap\w*|damaged?|expired|spoil\w+|breakage|shrinkage|loss|lost|theft|write off"
     r"|written off|merma|perda|perte|casse|schwund|verlust|bruch|scarto|derving",
-    Move.TRANSFERS: _TRANSFER,
+    Move.TRANSFERS: TRANSFER,
     Move.ADJUSTMENTS: _CHANGE,
     Move.RECEIPTS: rf"^((stock|goods|check(ed)?) )?({_IN})$|^(entrada|entree|carico) (de|por|en)"
     r"|purchases?|purchased|(?<!sales )receipts?|receive|received|receiving|restock\w*|^bill$|grn"
@@ -45,7 +42,6 @@ _WORDS = {
     r"|verkoop|verbrauch|entnahme|warenausgang|egreso",
 }
 _LONGEST_WORD = 100
-_PLACE = "(location|warehouse|store|site)"
 _LETTERS = ({"i", "o"}, {"e", "s"}, {"e", "a"}, {"+", "-"})
 _SAYS_MOVEMENT = re.compile(
     r"\b(direction|movement|move|in out|movimiento|movimento|movimentacao|mouvement|richtung|sens"
@@ -137,27 +133,3 @@ def _varies_for_an_item(columns: Columns, column: int) -> bool:
     rows = zip(columns.item_keys(), columns.table.sample, strict=True)
     pairs = {(key, row.cells[column]) for key, row in rows if key and row.cells[column]}
     return len(pairs) > len({key for key, _ in pairs})
-
-
-def check_no_routes(columns: Columns) -> None:
-    """Columns such as From and To make it a log of moves that only its owner can tell apart."""
-    table = columns.table
-    texts = {vocabulary.words(table.headers[column]): column for column in columns.free_texts()}
-    ends = [
-        [
-            column
-            for header, column in texts.items()
-            if re.fullmatch(rf"({end})( {_PLACE})?", header)
-        ]
-        for end in ("from|source|origin|origen|origem|von", "to|destination|destino|nach")
-    ]
-    if all(ends):
-        start, end = (table.label(each[0]) for each in ends)
-        raise UnclearError(
-            f"{table.name}: its rows go from {quoted(start)} to {quoted(end)}, so some may be "
-            "deliveries or transfers.",
-            [
-                Offer((flag("move", end),), "a meaning per destination"),
-                Offer((Flag("kind", "sales"),), "sales only"),
-            ],
-        )

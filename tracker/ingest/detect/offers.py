@@ -22,6 +22,8 @@ MEANINGS = {
     "waste": "what was thrown away",
     "returns": "what came back",
     "stockout_days": "days out of stock",
+    "transfers": "what was moved between locations",
+    "made": "what was made",
 }
 _PLURALS = {"item": "items", "date": "dates", "move": "moves"}
 _RUNNERS_UP = 3

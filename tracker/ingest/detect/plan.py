@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from tracker.core.fact_kinds import Kind
+from tracker.core.fact_kinds import SUPPLIES, Kind
 from tracker.errors import InputError
-from tracker.ingest.detect import dating, orders
+from tracker.ingest.detect import dating, orders, routes
 from tracker.ingest.detect.columns import Columns, by_field
 from tracker.ingest.detect.figures import FigureFinder, Figures
 from tracker.ingest.detect.item_column import place_headings, settle_item
@@ -105,6 +105,7 @@ def make_plan(table: Table, context: Context) -> Plan:
             dating.guess_date(columns, context.today)
             date_parts = date_parts or dating.date_parts(columns)
             _guess(columns, settings.kind)
+            settings = _with_routes(columns, settings, context)
     written = find_when(table.captions, table.grid.sheet, context.name, table.headers)
     if settings.kind is Kind.OPEN_ORDERS:
         settle_item(columns, columns.free_texts())
@@ -129,7 +130,7 @@ def make_plan(table: Table, context: Context) -> Plan:
     gives_spans = Kind.SALES in kinds and dating.gives_spans(columns)
     if "kind" not in columns.of and Kind.USAGE not in kinds and not gives_spans:
         columns.drop("since")
-    if "expiry" not in columns.named and not (is_log or kinds & {Kind.COUNTS, Kind.RECEIPTS}):
+    if "expiry" not in columns.named and not (is_log or kinds & {Kind.COUNTS, *SUPPLIES}):
         columns.drop("expiry")
     fields = {field: column for field, column in columns.of.items() if field not in QUANTITY_FIELDS}
     rivals = [
@@ -210,6 +211,20 @@ def _guess(columns: Columns, kind: Kind | None) -> None:
     if not columns.has_codes():
         columns.guess("barcode")
         columns.rivals.pop("barcode", None)
+
+
+def _with_routes(columns: Columns, settings: FeedSettings, context: Context) -> FeedSettings:
+    """Finds where transfers go from and to, and says so if the table holds nothing else."""
+    is_unsaid = not (settings.kind or any(rule.kind or rule.negate for rule in settings.rows))
+    has_ends = not columns.of.keys().isdisjoint(("from", "to"))
+    if is_unsaid and (
+        (has_ends and "move" not in columns.of) or routes.holds_transfers_only(columns, context)
+    ):
+        settings = settings.model_copy(update={"kind": Kind.TRANSFERS})
+    if has_ends or settings.kind is Kind.TRANSFERS:
+        routes.take_ends(columns)
+        routes.check_one_sided(columns)
+    return settings
 
 
 def _holds_kinds(table: Table, column: int) -> bool:

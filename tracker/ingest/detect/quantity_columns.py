@@ -58,7 +58,7 @@ def guess_measures(columns: Columns, kind: Kind | None) -> None:
         return not columns.table.holds_cents(column) and has_no_rival()
 
     has_no_rival = cache(lambda: _has_no_other_units(columns))
-    fields = [*vocabulary.MEASURES, *(["orders"] if kind is Kind.ORDERS else [])]
+    fields = [*vocabulary.MEASURES, *([kind.value] if kind in (Kind.ORDERS, Kind.MADE) else [])]
     if has_measure(columns, _DEMAND_FIELDS):
         fields = [field for field in fields if field not in _DEMAND_FIELDS]
     else:

@@ -7,7 +7,7 @@ from datetime import date
 import polars as pl
 
 from tracker.core.enums import Period
-from tracker.core.fact_kinds import Kind
+from tracker.core.fact_kinds import SUPPLIES, Kind
 from tracker.core.format import plural
 from tracker.ingest.detect.plan import Plan
 from tracker.ingest.detect.table import Table
@@ -36,7 +36,7 @@ def split_expiries(
     day_first = evident_order(texts, usually_day_first)
     days = pl.Series([_last_day(text, day_first) for text in texts], dtype=pl.Date)
     dated = amounts.with_columns(written="expiry", expiry=cells.spread(days)).filter(
-        pl.col("kind").is_in([Kind.COUNTS, Kind.RECEIPTS]), pl.col("written").is_not_null()
+        pl.col("kind").is_in([Kind.COUNTS, *SUPPLIES]), pl.col("written").is_not_null()
     )
     expiries = (
         dated.drop_nulls("expiry")

@@ -185,13 +185,15 @@ def _booked(part: int, dtype: pl.DataType) -> pl.Expr:
 def _by_word(flows: pl.DataFrame, remarks: Remarks) -> pl.DataFrame:
     """A word's rows are turned if most have the wrong sign, so that a reversal stays one."""
     meant = dict(flows.select("move", "meaning").unique().iter_rows())
-    if not _is_signed(flows, meant):
-        is_transfer = pl.col("meaning") == Move.TRANSFERS
+    is_transfer, has_ends = pl.col("meaning") == Move.TRANSFERS, "to" in flows
+    if not (has_ends or _is_signed(flows, meant)):
         flows = remarks.leave_out(flows, is_transfer, "transfers that do not say which way")
     quantity = pl.col("quantity")
     is_turned = quantity.sign().sum().over("move", "meaning") * _booked(1, pl.Int8()) < 0
+    kind = pl.when(is_transfer & has_ends).then(pl.lit(Kind.TRANSFERS, KIND))
     return flows.with_columns(
-        kind=_booked(0, KIND), quantity=pl.when(is_turned).then(-quantity).otherwise(quantity)
+        kind=kind.otherwise(_booked(0, KIND)),
+        quantity=pl.when(is_turned).then(-quantity).otherwise(quantity),
     )
 
 

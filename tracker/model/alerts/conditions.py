@@ -1,5 +1,7 @@
 """When each kind of alert holds. `records.Alert` says what each kind's figures mean."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -7,6 +9,7 @@ from tracker.core.alert_kinds import AlertKind
 from tracker.model.alerts.episodes import Checks
 from tracker.model.arrays import Floats, Ints, running, starts, timeline
 from tracker.model.demand.coverage import Coverage
+from tracker.model.demand.daily_facts import Origin
 from tracker.model.periods import LONG_AGO, NEVER, Calendar
 from tracker.model.stock import waste
 from tracker.model.stock.books import Books
@@ -57,6 +60,29 @@ def of_waste(moves: Movements, books: Books, calendar: Calendar) -> list[Checks]
     used, holds = figures["rate"], figures["wasteful"] > 0
     gone = used + waste.per_period(figures, calendar)
     return [Checks.of(moves.item[rows], moves.day[rows], holds, LONG_AGO, gone, used)]
+
+
+def for_sources(
+    checks: dict[AlertKind, list[Checks]], origin: Origin
+) -> dict[AlertKind, list[Checks]]:
+    """What leaves an item that supplies other locations is no waste. Without demand of its own it
+    has no reviews to miss, and is only out of stock once its books are below zero.
+    """
+    if not origin.supplies_others.any():
+        return checks
+    only_sends = origin.supplies_others & ~origin.source_is_set
+    only_sends &= np.minimum(origin.first_sale, origin.first_usage) == NEVER
+    changed = {
+        kind: [each[~spared[each.item]] for each in checks[kind]]
+        for kind, spared in (
+            (AlertKind.WASTE, origin.supplies_others),
+            (AlertKind.GAP, only_sends),
+            (AlertKind.WEIGHT, only_sends),
+        )
+    }
+    [empty] = checks[AlertKind.STOCKOUT]
+    is_out = empty.holds & ~(only_sends[empty.item] & (empty.actual == 0))
+    return checks | changed | {AlertKind.STOCKOUT: [replace(empty, holds=is_out)]}
 
 
 def of_orders(lines: Lines, fills: Fills, resumed_at: Ints, as_of: int) -> list[Checks]:

@@ -10,9 +10,11 @@ from tracker.model.arrays import Flags, Floats, Ints, Rows, expand, starts, time
 from tracker.model.periods import LONG_AGO, NEVER
 
 KIND_CODES = {kind: code for code, kind in enumerate(Kind)}
-# Two codes for rows that are no facts of the ledger.
+# Codes for rows that are no facts of the ledger.
 DELIVERED_AFTER_COUNT = len(Kind)
 NOTHING = len(Kind) + 1  # it only gives its day a row
+MOVED_AFTER_COUNT = len(Kind) + 2  # the part of a day's transfers that its count does not show
+RESTATED = len(Kind) + 3  # what today's recipes would have taken beyond those of the day
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,10 @@ class Facts(Rows):
     def marks(cls, kind: int, item: Ints, day: Ints) -> Self:
         rows = len(item)
         return cls(item, day, np.full(rows, kind), np.ones(rows), np.full(rows, LONG_AGO))
+
+    @classmethod
+    def amounts(cls, kind: int, item: Ints, day: Ints, quantity: Floats) -> Self:
+        return replace(cls.marks(kind, item, day), quantity=quantity)
 
     @property
     def spans_days(self) -> Flags:
@@ -47,6 +53,7 @@ class Origin(Rows):
     first_sale: Ints
     sales_until: Ints  # the last day of the last sales period that can be applied
     source_is_set: Flags  # by the user
+    supplies_others: Flags  # at other locations
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,9 @@ class DailyFacts(Rows):
     sold_since: Ints  # the first day of the total that `sold` is a share of
     delivered: Floats
     delivered_after_count: Flags
-    adjusted: Floats
+    adjusted: Floats  # with the transfers
+    transferred: Floats
+    restated: Floats
     days_out: Floats
     ordered: Floats
 
@@ -92,18 +101,21 @@ class DailyFacts(Rows):
             np.maximum.at(days, row[dated], facts.since[dated])
             return days
 
+        transferred = column(KIND_CODES[Kind.TRANSFERS])
         return cls(
             item=item[firsts],
             day=day[firsts],
             used=column(KIND_CODES[Kind.USAGE], np.nan),
             sold=column(KIND_CODES[Kind.SALES], np.nan),
             # Two feeds that count one shelf describe the same stock, so they do not add up.
-            count=column(KIND_CODES[Kind.COUNTS], np.nan, np.minimum),
+            count=column(KIND_CODES[Kind.COUNTS], np.nan, np.minimum) + column(MOVED_AFTER_COUNT),
             since=since(Kind.USAGE),
             sold_since=since(Kind.SALES),
             delivered=column(KIND_CODES[Kind.RECEIPTS]),
             delivered_after_count=column(DELIVERED_AFTER_COUNT) > 0,
-            adjusted=column(KIND_CODES[Kind.ADJUSTMENTS]),
+            adjusted=column(KIND_CODES[Kind.ADJUSTMENTS]) + transferred,
+            transferred=transferred,
+            restated=column(RESTATED),
             days_out=column(KIND_CODES[Kind.STOCKOUT_DAYS]),
             ordered=column(KIND_CODES[Kind.ORDERS]),
         )

@@ -31,7 +31,13 @@ def joined(facts: Facts, whole: Ints, codes: Codes) -> Facts:
 def passed_on(item: Ints, kind: Ints, source: Ints) -> tuple[Ints, Ints]:
     """Pairs each entry of `source`, which is an item, with the rows of that item's demand."""
     rows = np.flatnonzero(np.isin(kind, DEMAND_CODES))
-    rows = rows[np.argsort(item[rows], kind="stable")]
-    first, stop = item[rows].searchsorted(source), item[rows].searchsorted(source, "right")
+    entry, place = paired(item[rows], source)
+    return entry, rows[place]
+
+
+def paired(item: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Pairs each entry of `wanted` with the rows of `item` that equal it."""
+    rows = np.argsort(item, kind="stable")
+    first, stop = item[rows].searchsorted(wanted), item[rows].searchsorted(wanted, "right")
     entry, offset = expand(stop - first)
     return entry, rows[first[entry] + offset]

@@ -22,7 +22,7 @@ _ONE_STOCKTAKE = 6  # days
 _CLOSE = 0.25  # of the books: how near a count has to be, to be a recount so soon after another
 
 _EFFECT = np.zeros(len(Kind))
-_EFFECT[[KIND_CODES[Kind.RECEIPTS], KIND_CODES[Kind.ADJUSTMENTS]]] = 1
+_EFFECT[[KIND_CODES[kind] for kind in (Kind.RECEIPTS, Kind.ADJUSTMENTS, Kind.TRANSFERS)]] = 1
 _EFFECT[[KIND_CODES[Kind.SALES], KIND_CODES[Kind.USAGE]]] = -1
 
 

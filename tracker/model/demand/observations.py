@@ -23,6 +23,7 @@ class Observations(Rows):
     left: Floats  # on the books at the end of a span of sales; else NaN
     aside: Flags  # an event touched it, so it says nothing of the usual demand
     by_weekday: Floats  # rows × 7, from Monday; zeros unless sales are known day by day
+    restated: Floats  # what today's recipes would have added to the quantity
 
     @classmethod
     def over(cls, calendar: Calendar, item: Ints, after: Ints, day: Ints, quantity: Floats) -> Self:
@@ -31,7 +32,7 @@ class Observations(Rows):
         open_periods = c * calendar.open_share(after, day)
         sold_out, left = np.zeros(len(item), np.bool_), np.full(len(item), np.nan)
         figures = quantity, c, open_periods, sold_out, left, sold_out.copy()
-        return cls(item, after, day, *figures, np.zeros((len(item), 7)))
+        return cls(item, after, day, *figures, np.zeros((len(item), 7)), np.zeros(len(item)))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tracker.model.arrays import Flags, Ints, latest, timeline
+from tracker.model.arrays import Flags, Floats, Ints, latest, timeline, totals
 from tracker.model.demand.coverage import ItemCoverage
 from tracker.model.demand.daily_facts import DailyFacts, Origin
 from tracker.model.demand.observations import Observations
@@ -39,7 +39,17 @@ def observe(
             sales,
         ]
     )
-    return seen[np.argsort(timeline(seen.item, seen.day), kind="stable")], returns
+    seen = seen[np.argsort(timeline(seen.item, seen.day), kind="stable")]
+    return replace(seen, restated=_restated(seen, daily)), returns
+
+
+def _restated(seen: Observations, daily: DailyFacts) -> Floats:
+    """Of the days within each observation whose sales or usage are its demand."""
+    rows = np.flatnonzero((daily.restated != 0) & ~np.isnan(np.fmax(daily.sold, daily.used)))
+    days = timeline(daily.item[rows], daily.day[rows])
+    place = timeline(seen.item, seen.day).searchsorted(days)
+    within = np.append(timeline(seen.item, seen.after), np.iinfo(np.int64).max)[place] < days
+    return totals(place[within], daily.restated[rows[within]], len(seen))
 
 
 def usage_after(daily: DailyFacts, origin: Origin, calendar: Calendar) -> Ints:

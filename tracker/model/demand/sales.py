@@ -73,6 +73,7 @@ def observe_sales(
         left=np.full(len(item), np.nan),
         aside=np.zeros(len(item), np.bool_),
         by_weekday=_by_weekday(slot, daily.day[sale], sold * is_daily, len(item), calendar),
+        restated=np.zeros(len(item)),
     )
     closing = daily.day[sale] == day[slot]
     spanned_from = np.full(len(item), LONG_AGO)

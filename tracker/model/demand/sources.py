@@ -53,7 +53,7 @@ def without_strays(
         is_stray = np.zeros(len(origin), np.bool_)
         days = first[item], first_claim[item], daily.day[last]
         is_stray[item] = _is_stray(now, *days, max_gap[item], calendar)
-        lost.append(is_stray & ~origin.source_is_set)
+        lost.append(is_stray & ~origin.source_is_set & ~origin.supplies_others)
     return replace(
         origin,
         first_usage=np.where(lost[0], NEVER, origin.first_usage),

@@ -19,6 +19,7 @@ from tracker.model.arrays import (
 )
 from tracker.model.forecast.model import DemandPath
 from tracker.model.periods import NEVER
+from tracker.model.plan.downstream import Downstream
 from tracker.model.stock import policy
 from tracker.model.stock.policy import Need, Stream, Supply
 from tracker.model.stock.profit import Stakes
@@ -63,23 +64,32 @@ class StockAhead:
     shelf_life: Floats  # of what comes in, in days; NaN where it keeps
     outflow: Outflow
     backorders: bool
+    downstream: Downstream | None = None  # where other items draw on these
 
     def need(self, supply: Supply, stakes: Stakes, which: Flags) -> Need:
-        """What the ordering policy asks for. NaN without a forecast, or outside `which`."""
+        """What the policy asks for, with all downstream. NaN if not `known`, or outside `which`."""
         unknown = {field.name: np.full(len(supply), np.nan) for field in fields(Need)[:-1]}
         unknown["service_level"] = supply.service_level.copy()
         found = Need(**unknown, whole_units=np.ones(len(supply), np.bool_))
         if not len(rows := np.flatnonzero(which & self.outflow.known)):
             return found
 
+        inflows, expiries = self.inflows, self._expiries
+        if downstream := self.downstream:
+            supply, inflows, expiries = downstream.as_one_shelf(supply, inflows, expiries)
+
         def path(among: Ints, days: Ints) -> DemandPath:
-            return self.outflow.path(rows[among], days)
+            own = rows[among]
+            demand = self.outflow.path(own, days)
+            return (
+                downstream[own].widened(demand, days, supply.arrives[own]) if downstream else demand
+            )
 
         def theirs(stream: Stream) -> Stream:
             stream = stream[is_among(stream.item, rows)]
             return replace(stream, item=rows.searchsorted(stream.item))
 
-        streams = theirs(self.inflows), theirs(self._expiries)
+        streams = theirs(inflows), theirs(expiries)
         terms = self.today - 1, supply[rows], streams, stakes[rows]
         whole = self.outflow.whole_units[rows]
         found.put(rows, policy.need_along(path, whole, *terms, backorders=self.backorders))

@@ -55,6 +55,13 @@ class Limits(Rows):
         packs = np.maximum(np.ceil((amount / step).round(9)), 1)
         return np.where(wanted > 0, (packs * step).round(9), wanted)
 
+    def in_lots(self, wanted: Floats) -> Floats:
+        """What it comes to over several orders, each of whole packs and at least the least."""
+        least = np.fmax(self.minimum_order, self.max_stock - self.min_stock)
+        amount = np.fmax(wanted, least) * (wanted > 0)
+        packs = np.ceil((amount / self.pack_size).round(9))
+        return np.asarray(np.fmax(amount, packs * self.pack_size))
+
     def fitting(self, quantity: Floats, need: Need) -> Floats:
         """As much of it as fits under a maximum alone when it arrives, in whole packs."""
         room = np.where(self.is_rule, np.nan, self.max_stock - need.stock_at_arrival).clip(min=0)

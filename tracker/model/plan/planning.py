@@ -9,6 +9,7 @@ from tracker.model.arrays import Flags, Floats, Ints, Rows, ratio, totals
 from tracker.model.periods import LONG_AGO, NEVER
 from tracker.model.plan import ceiling, excess
 from tracker.model.plan.ahead import YEAR, Outflow, StockAhead, day_after
+from tracker.model.plan.downstream import Downstream
 from tracker.model.plan.plans import Plans
 from tracker.model.plan.terms import Terms
 from tracker.model.stock.on_hand import Shelves
@@ -23,6 +24,9 @@ _FORESEEABLE_DAYS = 3650
 _BRISK, _BRISK_IF_FRESH, _FRESH_FOR = 0.8, 0.995, 14
 _MUCH = 0.05  # of the stock
 _EXPIRY_NOTICE = 182  # days
+# What a unit too many counts for. One that is sent on would have been held at its source anyway: it
+# only can no longer go elsewhere. For that reason, one too many in a chain takes longer to sell.
+_IF_SUPPLIED, _IF_SUPPLYING = 0.25, 1.3
 _NEW_FOR = 28  # days, in which an item's forecast is too unsure to call anything an excess
 
 
@@ -59,10 +63,12 @@ class Planning:
     terms: Terms
     past: Past
     backorders: bool
+    downstream: Downstream | None = None  # where other items draw on these
 
     def plans(self) -> Plans:
         terms, need, supply, wait = self.terms, self.need, self.supply, self.terms.days.wait
         (spare, dead), expires = self._excess(), self._expires_unsold()
+        to_order, none = self.quantity * ~terms.made, np.full(len(self.item_id), np.nan)
         return Plans(
             item_id=self.item_id,
             supplier_key=terms.supplier_key,
@@ -76,8 +82,8 @@ class Planning:
             rate=self.daily_demand * self.days.in_period,
             days_of_cover=self.days_of_cover,
             run_out=_known(day_after(self.days.as_of, self.days_of_cover)),
-            quantity=self.quantity,
-            cost=self.quantity * terms.unit_cost,
+            quantity=to_order,
+            cost=np.where(terms.source_id > 0, np.nan, to_order * terms.unit_cost),
             reorder_point=self.reorder_point,
             due=supply.arrives,
             lasts_until=supply.until,
@@ -94,6 +100,10 @@ class Planning:
             needed=need.quantity,
             held_back=need.quantity - self._within_reason,
             busiest=self.outflow.busiest,
+            source_id=terms.source_id,
+            unmet=np.zeros(len(none)),
+            to_make=self.quantity * terms.made,
+            held_downstream=self.downstream.held if self.downstream else none,
             spare_days=self._spare_days(),
             cycle_days=terms.days.regular_cycle,
             last_chance=terms.days.on_weekdays & (wait == 0) & (terms.days.cycle > 1),
@@ -103,7 +113,7 @@ class Planning:
             last_moved=np.where(spare > 0, self.past.last_moved, LONG_AGO),
             limit_runs_out=_known(np.minimum(self._rule_runs_out(), self._maximum_runs_out())),
             late_runs_out=_known(self._late_runs_out()),
-            usual_lead_days=np.where(self._is_bought, terms.usual_lead_days, np.nan),
+            usual_lead_days=np.where(self._is_restocked, terms.usual_lead_days, np.nan),
             lot_lasts_days=self._lot_lasts_days(),
             unsold=np.where(expires < NEVER, self.ahead.expiring, 0),
             expires=_known(expires),
@@ -118,12 +128,25 @@ class Planning:
         counts = (self._stakes.waste > 0) & ~np.isnan(self._stakes.margin)
         days = arrives, until, np.where(counts, spoils, until)
         return Supply(
-            self.opening, *days, terms.lead.spread, terms.service_level, terms.limits.pack_size
+            self.opening, *days, terms.lead.spread, self._service_level, terms.limits.pack_size
         )
 
     @cached_property
     def _stakes(self) -> Stakes:
-        return self.terms.stakes()
+        stakes = self.terms.stakes()
+        return replace(stakes, holding=stakes.holding * self._weight_of_excess)
+
+    @cached_property
+    def _service_level(self) -> Floats:
+        """Shops are kept fuller than was asked and their depot less so, which comes to the same."""
+        asked, weight = self.terms.service_level, self._weight_of_excess
+        return np.where(weight == 1, asked, asked / (asked + weight * (1 - asked)))
+
+    @cached_property
+    def _weight_of_excess(self) -> Floats:
+        supplying = self.downstream.sent_on if self.downstream else 0
+        supplied = np.where(self.terms.source_id > 0, _IF_SUPPLIED, 1)
+        return np.asarray(supplied * (1 + (_IF_SUPPLYING - 1) * supplying))
 
     @cached_property
     def ahead(self) -> StockAhead:
@@ -133,8 +156,8 @@ class Planning:
         lines, today = self.open_orders, self.days.today
         inflows = replace(lines, day=np.maximum(lines.day, today))
         lots = replace(self.lots, day=np.maximum(self.lots.day, today))
-        spoiling = lots, self.terms.shelf_life
-        return StockAhead(today, self.opening, inflows, *spoiling, self.outflow, self.backorders)
+        streams = inflows, lots, self.terms.shelf_life, self.outflow
+        return StockAhead(today, self.opening, *streams, self.backorders, self.downstream)
 
     @cached_property
     def on_order(self) -> Floats:
@@ -146,9 +169,20 @@ class Planning:
         return self.shelves.on_hand + self.ahead.coming_by(self.supply.until)
 
     @cached_property
-    def need(self) -> Need:
+    def chain_need(self) -> Need:
+        """With the stock and demand of all that draws on it taken as its own."""
         everyone = np.ones(len(self.item_id), np.bool_)
         return self.ahead.need(self.supply, self._stakes, everyone)
+
+    @cached_property
+    def need(self) -> Need:
+        return self._on_its_own_shelf(self.chain_need, self.supply)
+
+    def _on_its_own_shelf(self, need: Need, supply: Supply) -> Need:
+        if not self.downstream:
+            return need
+        stock = self.opening, self.ahead.coming_by(supply.until)
+        return self.downstream.at_the_source(need, *stock, backorders=self.backorders)
 
     @cached_property
     def _within_reason(self) -> Floats:
@@ -158,18 +192,23 @@ class Planning:
             ceiling.in_busiest(busiest, supply.until - first + 1, in_period)
             for first in (supply.arrives, self.days.today)
         )
-        position = self.opening + self.ahead.coming_by(supply.until)
+        position, need = self.opening + self.ahead.coming_by(supply.until), self.chain_need
+        if downstream := self.downstream:
+            position = position + downstream.held - downstream.beyond_demand
+            need = replace(need, cycle_demand=need.cycle_demand + downstream.beyond_demand)
         times = ceiling.times_busiest(
             self.outflow.age, (supply.arrives - self.days.today) / in_period
         )
         most = ceiling.most_to_order(
-            self.need, times, position, in_cycle, in_all, backorders=self.backorders
+            need, times, position, in_cycle, in_all, backorders=self.backorders
         )
         return np.minimum(self.need.quantity, most)
 
     @cached_property
     def daily_demand(self) -> Floats:
         """In the days that an order would provide for, or failing any, in those before them."""
+        if self.downstream:
+            return self.downstream.daily
         need, supply = self.need, self.supply
         in_cycle = need.cycle_demand / (supply.until - supply.arrives + 1)
         before = need.lead_demand / (supply.until - self.days.today + 1)
@@ -199,7 +238,7 @@ class Planning:
         can_wait &= ~(self._until_order_day.quantity > 0) | (self._next_arrival == self._arrives)
         needed = np.where(can_wait, 0, self._within_reason)
         wanted = limits.wanted(needed, self.position, need.cycle_demand)
-        quantity = limits.rounded_up(np.where(self._is_bought, wanted, 0), need.whole_units)
+        quantity = limits.rounded_up(np.where(self._is_restocked, wanted, 0), need.whole_units)
         return np.where(np.isnan(self.position), np.nan, quantity)
 
     @cached_property
@@ -209,7 +248,8 @@ class Planning:
         until = np.minimum(until, self.terms.last_day_to_sell(self._arrives))
         level = np.minimum(self.need.service_level, _URGENT)
         supply = replace(self.supply, until=until, keeps_until=until, service_level=level)
-        return self.ahead.need(supply, Stakes.none(len(until)), self.terms.days.wait > 0)
+        need = self.ahead.need(supply, Stakes.none(len(until)), self.terms.days.wait > 0)
+        return self._on_its_own_shelf(need, supply)
 
     @cached_property
     def _next_arrival(self) -> Ints:
@@ -225,8 +265,8 @@ class Planning:
         return self._arrives - 1, self.supply.until
 
     @property
-    def _is_bought(self) -> Flags:
-        return ~self.terms.made & ~self.terms.retired
+    def _is_restocked(self) -> Flags:
+        return (~self.terms.made | self.terms.made_ahead) & ~self.terms.retired
 
     @property
     def _is_late(self) -> Flags:
@@ -249,7 +289,7 @@ class Planning:
     def _rule_runs_out(self) -> Ints:
         """When the shelf is empty before an order by the user's own rule can be there."""
         limits = self.terms.limits
-        judged = limits.is_rule & self._is_bought & ~np.isnan(self.position)
+        judged = limits.is_rule & self._is_restocked & ~np.isnan(self.position)
         if not judged.any():
             return np.full(len(judged), NEVER)
         above = np.where(judged, self.position + self.quantity - limits.min_stock, np.nan)
@@ -285,6 +325,7 @@ class Planning:
         days, is_fresh = self.days, self.terms.shelf_life <= _FRESH_FOR
         left, day = self.ahead.left_to_expire(np.where(is_fresh, _BRISK_IF_FRESH, _BRISK))
         much = left >= np.maximum(_MUCH * self.opening, self.need.whole_units)
+        much &= self.ahead.expiring > 0
         # The books of an earlier day still hold what was thrown away that evening.
         matters = (day <= days.today + _EXPIRY_NOTICE) & (np.maximum(day, days.as_of) >= days.today)
         return np.where(much & matters & ~self.terms.retired, day, NEVER)

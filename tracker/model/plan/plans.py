@@ -50,6 +50,12 @@ class Plans(Rows):
     held_back: Floats  # of that, as it is far beyond what the item has ever sold
     busiest: Floats  # the most that it has sold in a period
 
+    # What it has to do with other items.
+    source_id: Ints  # the item at another location that the quantity comes from; 0 if it is bought
+    unmet: Floats  # what it needs beyond the quantity, which its source does not have
+    to_make: Floats  # in place of a quantity to order
+    held_downstream: Floats  # by the items that draw on it; NaN if none does
+
     # How soon that has to be done.
     spare_days: Floats  # for which ordering can be put off at no risk
     cycle_days: Ints
@@ -78,4 +84,10 @@ class Plans(Rows):
     def warns(self) -> Flags:
         days = np.maximum.reduce([self.limit_runs_out, self.late_runs_out, self.expires])
         figures = np.fmax.reduce([self.usual_lead_days, self.lot_lasts_days])
-        return np.asarray((days > LONG_AGO) | (figures > 0) | (self.listed & (self.held_back > 0)))
+        cut_down = self.goes_short | (self.listed & (self.held_back > 0))
+        return np.asarray((days > LONG_AGO) | (figures > 0) | cut_down)
+
+    @property
+    def goes_short(self) -> Flags:
+        """Whether its source has too little for it to get through the order cycle."""
+        return (self.unmet > 0) & ~(self.stock_on_arrival + self.quantity >= self.cycle_demand)

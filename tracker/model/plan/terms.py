@@ -54,6 +54,8 @@ class Terms:
     shelf_life: Floats  # days, with that of arrival; NaN for what keeps
     retired: Flags
     made: Flags  # of other items, and so not bought
+    made_ahead: Flags  # so that there is a quantity to make
+    source_id: Ints  # the item at another location that it is supplied from, or 0
 
     def arrival(self, ordered: Ints | int) -> Ints:
         """The day on which an order of that day would arrive."""

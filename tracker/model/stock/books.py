@@ -149,7 +149,8 @@ def _take_the_day(
         thrown += spoiling.before_a_count(state, today, fresh)
     state["cleared"] = (thrown > 0).astype(np.float64)
     shelf_life = fresh.shelf_life if fresh else np.full(1, np.nan)
-    waste.tally(state, today.day, expired + thrown, shelf_life, calendar)
+    wasted = expired + thrown + today.transferred * state["known"]
+    waste.tally(state, today.day, wasted, shelf_life, calendar)
 
 
 def _let_time_pass(state: StateArrays, today: Movements) -> None:

@@ -128,7 +128,7 @@ def judge(
     digit_lost = low & today.from_sales & _is_tenfold(expected, count, np.zeros(len(count)))
     mismatch = passed_over | (rise & (records | extra_digit)) | (digit_lost & (count > 0))
     measures = known & today.from_counts & whole & ~passed_over & ~rise
-    used = np.where(measures, (most - count).round(DECIMALS), np.nan)
+    used = np.where(measures, (most - count).round(DECIMALS) * ~today.only_sends, np.nan)
 
     ran_out = (count <= 0) & (used < state["rate"] * state["unmeasured"])
     usual_use.learn(

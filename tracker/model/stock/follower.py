@@ -43,6 +43,8 @@ def plain_terms(game: Game, service_level: float) -> Terms:
         shelf_life=np.rint(game.life * step) + zeros,
         retired=zeros > 0,
         made=zeros > 0,
+        made_ahead=zeros > 0,
+        source_id=zeros,
     )
 
 
@@ -112,10 +114,13 @@ class Follower:
         self.by_weekday = np.zeros((items, 7))
 
     def order(self, step: int, shelf: Shelf) -> Floats:
+        return np.nan_to_num(self.planning(step, shelf).quantity)
+
+    def planning(self, step: int, shelf: Shelf) -> Planning:
         items, today = len(shelf.on_hand), int(self._first_day(np.array(step)))
         calendar, never = self.rehearsal.forecast_model.calendar, np.full(items, LONG_AGO)
         item, wait = np.nonzero(shelf.due[:, step:])
-        planning = Planning(
+        return Planning(
             item_id=np.arange(items),
             days=Days(today, today, today, int(calendar.days_in(calendar.period_of(today)))),
             shelves=Shelves(shelf.on_hand, np.zeros(items, np.bool_), never),
@@ -127,7 +132,6 @@ class Follower:
             past=Past(never, never, np.zeros(items)),
             backorders=self.game.backorders,
         )
-        return np.nan_to_num(planning.quantity)
 
     def observe(self, step: int, shelf: Shelf, sales: Floats) -> None:
         game, calendar = self.game, self.rehearsal.forecast_model.calendar

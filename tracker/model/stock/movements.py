@@ -19,7 +19,8 @@ class Movements(Rows):
     count: Floats  # NaN without one
     delivered: Floats
     delivered_after_count: Flags  # as far as the order of typing shows
-    adjusted: Floats
+    adjusted: Floats  # with the transfers
+    transferred: Floats
     cancelled: Floats
     use: Floats  # sales, or the share of a usage row that falls here
     measured: Floats  # the open periods that `use` speaks for
@@ -27,6 +28,7 @@ class Movements(Rows):
     from_counts: Flags  # counts are what measures this item's demand
     from_sales: Flags
     records_receipts: Flags
+    only_sends: Flags  # what goes between its counts went to the locations that it supplies
 
     @property
     def change(self) -> Floats:
@@ -63,6 +65,7 @@ def movements(
         delivered=daily.delivered,
         delivered_after_count=daily.delivered_after_count,
         adjusted=daily.adjusted,
+        transferred=daily.transferred,
         cancelled=np.maximum(-daily.ordered, 0),
         use=used + np.nan_to_num(daily.sold),
         measured=measured,
@@ -70,6 +73,7 @@ def movements(
         from_counts=day < np.minimum(origin.first_usage[item], first_sale),
         from_sales=day >= first_sale,
         records_receipts=day >= origin.first_receipt[item],
+        only_sends=(origin.supplies_others & ~origin.source_is_set)[item],
     )
 
 

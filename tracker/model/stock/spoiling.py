@@ -79,7 +79,7 @@ def write_off(state: StateArrays, today: Movements, fresh: Freshness) -> Floats:
 
 def entered_late(state: StateArrays, today: Movements) -> Floats:
     """Puts back the part of the day's waste that was written off already, and returns it."""
-    return _put_back(state, -today.adjusted)
+    return _put_back(state, today.transferred - today.adjusted)
 
 
 def before_a_count(state: StateArrays, today: Movements, fresh: Freshness) -> Floats:

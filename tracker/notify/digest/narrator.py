@@ -6,7 +6,8 @@ from datetime import date
 
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.enums import Period
-from tracker.core.format import day, duration, exact, plural
+from tracker.core.format import at, day, duration, exact, plural
+from tracker.core.routes import route_name
 from tracker.notify.background import Backgrounds
 from tracker.notify.digest.headlines import place
 from tracker.notify.digest.stories import Story
@@ -59,14 +60,19 @@ class Narrator:
         return _share(story), f" {self._what_they_did(story)}{_biggest(story)}"
 
     def _order(self, story: Story) -> tuple[str, str]:
-        wanted = _listed(story, lambda alert: self.backgrounds[alert.id].order_quantity)
+        known, place = self.backgrounds, story.lead.location
+        wanted = _listed(story, lambda a: known[a.id].order_quantity or known[a.id].to_make)
         first = min(story.alerts, key=lambda a: self.backgrounds[a.id].days_of_cover or 0)
         cover = self.backgrounds[first.id].days_of_cover
         lasts = (
             "" if cover is None else f" The first to run out lasts {duration(cover, Period.DAY)}."
         )
-        supplier = self.backgrounds[story.lead.id].supplier
-        return supplier, f": {plural(story.items, 'item')} to order today{wanted}.{lasts}"
+        lead, items = known[story.lead.id], plural(story.items, "item")
+        if lead.to_make:
+            return at(items, place), f" to make today{wanted}.{lasts}"
+        if lead.supplied_from:
+            return route_name(lead.supplied_from, place), f": {items} to send today{wanted}.{lasts}"
+        return lead.supplier, f": {items} to order today{wanted}.{lasts}"
 
     def _late_order(self, story: Story) -> tuple[str, str]:
         orders = [order for a in story.alerts if (order := self.backgrounds[a.id].late_order)]

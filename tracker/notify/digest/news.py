@@ -31,17 +31,23 @@ class Demand(NamedTuple):
 
 
 class OrderList(NamedTuple):
-    """Its lines as rows of CSV, and where each is needed."""
+    """Its lines as rows of CSV, where each is needed, and where a transfer is picked."""
 
     rows: Sequence[str] = ()
     locations: Sequence[str] = ()
+    sources: Sequence[str] = ()
 
     @classmethod
     def of(cls, lines: Columns) -> "OrderList":
-        return cls(csv_rows(lines), lines["location"])
+        return cls(csv_rows(lines), lines["location"], lines["supplied_from"])
 
-    def at(self, locations: Container[str]) -> "OrderList":
-        theirs = [location in locations for location in self.locations]
+    @property
+    def places(self) -> set[str]:
+        return {*self.locations, *filter(None, self.sources)}
+
+    def at(self, places: Container[str]) -> "OrderList":
+        ends = zip(self.locations, self.sources, strict=True)
+        theirs = [to in places or bool(source and source in places) for to, source in ends]
         return OrderList(*(list(compress(column, theirs)) for column in self))
 
 

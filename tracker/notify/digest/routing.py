@@ -8,15 +8,17 @@ from functools import partial
 from tracker.core.alert_kinds import AlertKind
 from tracker.core.text import match_key
 from tracker.notify.addresses import mailbox
+from tracker.notify.background import Backgrounds
 from tracker.notify.digest.news import News, OrderList
 from tracker.records import Alert
 from tracker.settings.mail import Mail, Route
 
 _STOCK_KINDS = [kind for kind in AlertKind if kind.traits.about_stock]
 
-# All that a route looks at: the kind, and the location, which is None for a whole feed or file.
-_Label = tuple[AlertKind, str | None]
-_DOUBTS: _Label = AlertKind.IMPORT_FAILED, None  # they go to whoever hears of refused files
+# All that a route looks at: the kind; the location, which is None for a whole feed or file; and the
+# location that has to send the stock, if any.
+_Label = tuple[AlertKind, str | None, str]
+_DOUBTS: _Label = AlertKind.IMPORT_FAILED, None, ""  # they go to whoever hears of refused files
 
 
 def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
@@ -24,11 +26,14 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
     if not mail.routes:
         yield everyone(mail), news
         return
-    opened, reminders, over = map(_by_label, (news.opened, news.reminders, news.back_to_normal))
+    opened, reminders, over = (
+        _by_label(alerts, news.backgrounds)
+        for alerts in (news.opened, news.reminders, news.back_to_normal)
+    )
     labels = {*opened, *reminders, *over, *[_DOUBTS] * bool(news.doubts)}
     stock_labels = {label for label in labels if label[0].traits.about_stock}
     orders = news.order_list() if stock_labels else OrderList()
-    ordering_at = set(orders.locations)
+    ordering_at = orders.places
 
     groups = defaultdict[tuple[frozenset[_Label], frozenset[str]], list[str]](list)
     for address, routes in _routes_by_address(mail).items():
@@ -48,9 +53,10 @@ def audiences(news: News, mail: Mail) -> Iterator[tuple[tuple[str, ...], News]]:
         yield tuple(addresses), part
 
 
-def reaches_someone(mail: Mail, kind: AlertKind, location: str | None) -> bool:
+def reaches_someone(mail: Mail, kind: AlertKind, location: str | None, source: str) -> bool:
     """Whether such an alert is mailed to anybody. Its location is None for a whole feed or file."""
-    return bool(mail.to) or not mail.routes or any(_takes(r, kind, location) for r in mail.routes)
+    label = kind, location, source * kind.traits.about_stock
+    return bool(mail.to) or not mail.routes or any(_takes(r, *label) for r in mail.routes)
 
 
 def everyone(mail: Mail) -> tuple[str, ...]:
@@ -68,10 +74,12 @@ def _routes_by_address(mail: Mail) -> dict[str, list[Route]]:
     return routes
 
 
-def _by_label(alerts: Sequence[Alert]) -> dict[_Label, list[Alert]]:
+def _by_label(alerts: Sequence[Alert], backgrounds: Backgrounds) -> dict[_Label, list[Alert]]:
     labelled = defaultdict[_Label, list[Alert]](list)
     for alert in alerts:
-        labelled[alert.kind, alert.location if alert.item or alert.location else None].append(alert)
+        known = backgrounds.get(alert.id) if alert.kind.traits.about_stock else None
+        location = alert.location if alert.item or alert.location else None
+        labelled[alert.kind, location, known.supplied_from if known else ""].append(alert)
     return labelled
 
 
@@ -79,12 +87,13 @@ def _those_due(alerts: dict[_Label, list[Alert]], due: frozenset[_Label]) -> lis
     return [alert for label in due & alerts.keys() for alert in alerts[label]]
 
 
-def _takes(route: Route, kind: AlertKind, location: str | None) -> bool:
+def _takes(route: Route, kind: AlertKind, location: str | None, source: str = "") -> bool:
     if route.kinds and kind not in route.kinds:
         return False
     if location is None or not route.locations:
         return True
-    return match_key(location) in map(match_key, route.locations)
+    places = {match_key(location), match_key(source or location)}
+    return not places.isdisjoint(map(match_key, route.locations))
 
 
 def _stock_locations(routes: list[Route], locations: set[str]) -> frozenset[str]:

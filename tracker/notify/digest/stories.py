@@ -89,9 +89,12 @@ def _late_order(alert: Alert, known: Background) -> Hashable:
 
 
 def _routine(alert: Alert, known: Background) -> Hashable:
-    is_unusual = known.next_order_day or known.lot_lasts_days
+    is_unusual = known.next_order_day or known.lot_lasts_days or known.move
     if alert.kind is AlertKind.REORDER and known.order_quantity and not is_unusual:
-        return known.supplier and (alert.kind, match_key(known.supplier))
+        route = known.supplied_from and match_key(alert.location)
+        return known.supplier and (alert.kind, match_key(known.supplier), route)
+    if alert.kind is AlertKind.REORDER and known.to_make:
+        return alert.kind, match_key(alert.location)
     return alert.kind.traits.quiet and alert.kind
 
 

@@ -9,7 +9,8 @@ from tracker.errors import InputError
 from tracker.records import Event
 from tracker.service.actions.likeness import check_likes
 from tracker.service.links.codes import Codes
-from tracker.store import events, items
+from tracker.service.links.network import Network
+from tracker.store import events, items, locations
 from tracker.store.database import Connection
 from tracker.store.journal import RowChange
 from tracker.store.ledger import imports
@@ -27,6 +28,8 @@ def check(connection: Connection, changes: Sequence[RowChange]) -> None:
     check_likes(connection, set(given("like")))
     if any(change.table in ("merges", "recipes") for change in changes):
         Codes.load(connection)
+    if any(c.table == "locations" or "supplied_from" in c.values for c in changes):
+        _check_sources(connection)
     for change in changes:
         if change.table == "events" and change.after:
             _check_event(connection, change.key["id"], change.after["name"])
@@ -38,6 +41,26 @@ def _check_answers(connection: Connection, import_id: int) -> None:
     """Answers are remembered for as long as the import that brought them stands."""
     if (record := imports.get(connection, import_id)) and record.undone:
         raise InputError(f"The answers came with import {import_id}, which has been undone since.")
+
+
+def _check_sources(connection: Connection) -> None:
+    network = Network.load(connection, locations.codes_with_own_source(connection))
+    stated = locations.stated(connection)
+    for code, location in (*(("", key) for key in stated), *network.places):
+        if circle := network.circle_from(code, location):
+            names = (
+                stated[k].name if k in stated else imports.location_name(connection, k)
+                for k in circle
+            )
+            whose = (
+                f" for {items.described(connection, [network.places[code, location].id])[0].item}"
+                if code
+                else ""
+            )
+            raise InputError(
+                f"That makes a circle{whose}: {' is supplied from '.join(names)}. One of them has"
+                " to buy, with --supplied-from none."
+            )
 
 
 def _check_limits(connection: Connection, ids: list[int]) -> None:

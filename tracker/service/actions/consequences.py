@@ -9,10 +9,10 @@ from tracker.core.text import match_key
 from tracker.records import Event
 from tracker.service.actions.touched import Touched
 from tracker.service.site import Site
-from tracker.store import alerts, events
+from tracker.store import alerts, events, locations
 from tracker.store.database import Connection
 from tracker.store.journal import RowChange
-from tracker.store.orders import listing, suppliers
+from tracker.store.orders import listing, suppliers, transfers
 from tracker.store.state import pending
 
 _SHAPE_THE_STATE = {name for name, setting in ITEM_SETTINGS.items() if setting.shapes_state}
@@ -28,17 +28,18 @@ def draw(
     replay = [
         *_of_items(connection, by_table["items"], touched),
         *_of_suppliers(connection, by_table["suppliers"], touched),
+        *_of_locations(connection, by_table["locations"], touched),
         *_of_order_lines(connection, by_table["order_lines"], touched),
         *_of_events(connection, by_table["events"], by_table["event_items"], touched),
     ]
     if replay:
         pending.replay(connection, sorted(set(replay)))
     for change in by_table["recipes"]:
-        touched.code_keys.update(change.key.values())
+        touched.code_keys.update((change.key["item_key"], change.key["component_key"]))
     for change in by_table["merges"]:
         touched.code_keys.update((change.key["old_key"], match_key(change.values["new"])))
     touched.range_changed |= bool(touched.code_keys) or any(
-        "retired" in change.values for change in by_table["items"]
+        change.values.keys() & {"retired", "supplied_from"} for change in by_table["items"]
     )
     retired = [change.key["id"] for change in by_table["items"] if change.values.get("retired")]
     if retired:
@@ -71,14 +72,21 @@ def _of_suppliers(connection: Connection, changes: list[RowChange], touched: Tou
     return [*waiting, *moved]
 
 
+def _of_locations(connection: Connection, changes: list[RowChange], touched: Touched) -> list[int]:
+    there = locations.item_ids(connection, [change.key["name_key"] for change in changes])
+    touched.item_ids.update(there)
+    touched.range_changed |= bool(changes)
+    return listing.items_with_lines(connection, there) if there else []
+
+
 def _of_order_lines(
     connection: Connection, changes: list[RowChange], touched: Touched
 ) -> list[int]:
     if not changes:
         return []
-    lines = listing.lines(connection, listing.with_ids(connection, [c.key["id"] for c in changes]))
-    ids = [line.head_id for line in lines]
-    touched.item_ids.update(ids)
+    theirs = listing.with_ids(connection, [change.key["id"] for change in changes])
+    ids = [line.head_id for line in listing.lines(connection, theirs)]
+    touched.item_ids.update(ids, transfers.revise_sources(connection, theirs))
     touched.orders = True
     return ids
 

@@ -56,7 +56,7 @@ class Pace:
                 due = row.next_delivery
                 return not (due and 0 <= (due - self.day).days <= self._days_to_next_look == 1)
             case AlertKind.REORDER:
-                return bool(row.quantity) and not self._order_can_wait(row)
+                return bool(row.quantity or row.to_make) and not self._order_can_wait(row)
         return kind.traits.urgent
 
     def _order_can_wait(self, row: Any) -> bool:

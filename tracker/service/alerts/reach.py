@@ -3,7 +3,7 @@
 from tracker.core.format import at, listed, plural
 from tracker.core.text import match_key
 from tracker.service.site import Site
-from tracker.store import alerts, events
+from tracker.store import alerts, events, locations
 from tracker.store.database import Connection
 
 
@@ -22,12 +22,14 @@ def gaps_in_routes(connection: Connection, site: Site) -> str | None:
             f"A mail route names the location {listed(unknown)}, where there is no item."
             + (f" The locations are {places}." if places else " No item has a location.")
         )
+    sources = {key: x.supplied_from or "" for key, x in locations.stated(connection).items()}
     unheard = {
         at(f'"{kind.traits.label}"', location or ""): count
         for kind, location, count in alerts.by_kind_and_place(
             connection, alerts.active(site.today())
         )
-        if kind.traits.urgent and not reaches_someone(mail, kind, location)
+        if kind.traits.urgent
+        and not reaches_someone(mail, kind, location, sources.get(match_key(location or ""), ""))
     }
     if unheard and not site.settings.chat.urls:
         found.append(

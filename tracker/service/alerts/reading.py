@@ -13,6 +13,7 @@ from tracker.records import Alert
 from tracker.settings import Settings
 from tracker.store import alerts
 from tracker.store.database import Connection
+from tracker.store.queries import spare_stock
 
 # An item has stopped when it has missed this many sales, over at least this many days.
 _MISSED_SALES, _STILL_DAYS = 5, 7
@@ -37,11 +38,18 @@ class Reader:
     def unworded(self, rows: Sequence[Any]) -> list[Alert]:
         spare = [row.item_id for row in rows if row.kind == AlertKind.OVERSTOCK]
         elsewhere = alerts.listed_elsewhere(self.connection, spare)
+        bought = [
+            row.item_id for row in rows if row.quantity and row.location and not row.supplied_from
+        ]
+        moves = spare_stock.moves_to(self.connection, bought)
         for row in rows:
-            self.backgrounds[row.id] = self._background(row, elsewhere.get(row.item_id, ()))
+            others = elsewhere.get(row.item_id, ()), moves.get(row.item_id)
+            self.backgrounds[row.id] = self._background(row, *others)
         return sorted(map(_record, rows), key=_by_urgency)
 
-    def _background(self, row: Any, needed_at: Sequence[str]) -> Background:
+    def _background(
+        self, row: Any, needed_at: Sequence[str], move: spare_stock.Move | None
+    ) -> Background:
         late = row.order_id and LateOrder(
             row.order_id, row.order_supplier, row.order_lapses <= self.today, row.order_reference
         )
@@ -62,7 +70,11 @@ class Reader:
             limits=(row.min_stock, row.max_stock),
             shelf_life_days=row.shelf_life_days or self.settings.stock.shelf_life_days,
             retired=bool(row.retired),
-            supplier=row.supplier or "",
+            supplier=row.supplied_from or row.supplier or "",
+            supplied_from=row.supplied_from or "",
+            unmet=row.unmet or 0,
+            to_make=row.to_make or 0,
+            move=move,
             late_order=late,
             needed_at=tuple(needed_at),
             reason=row.reason,

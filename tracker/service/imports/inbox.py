@@ -248,10 +248,11 @@ def _still_begins_with(file: _File, checksum: int) -> bool:
 def options_for(name: str, settings: Settings) -> ImportOptions:
     """A folder named after a kind sets the kind, and one named after a configured feed the feed.
 
-    Other folders mean nothing: were each a feed, exports sorted by month would count twice.
+    Other folders mean nothing: were each a feed, exports sorted by month would count twice. One
+    called transfers may hold them as adjustments, so its files are left to show which they are.
     """
     folders = {match_key(folder) for folder in name.split("/")[:-1]}
     return ImportOptions(
-        kind=next((kind for kind in Kind if kind in folders), None),
+        kind=next((kind for kind in Kind if kind in folders - {Kind.TRANSFERS}), None),
         feed=next((feed for feed in settings.feeds if match_key(feed) in folders), None),
     )

@@ -39,6 +39,10 @@ class StoredKnowledge(ingest.Known):
             keys = {key for key, _ in items.ids_by_key(connection, [*map(match_key, codes)])}
         return [code for code in codes if match_key(code) in keys]
 
+    def locations(self, names: Sequence[str]) -> list[str]:
+        with self._site.database.reading() as connection:
+            return [name for name in names if items.any_at(connection, match_key(name))]
+
     def units(self, code_keys: Sequence[str]) -> dict[str, ItemUnits]:
         read = {
             match_key(code): ItemUnits(unit)

@@ -1,8 +1,9 @@
 """Gives new order lines the lead times that they were ordered under."""
 
 from tracker.service.site import Site
+from tracker.store import locations
 from tracker.store.database import Connection
-from tracker.store.orders import listing, placing
+from tracker.store.orders import listing, placing, transfers
 
 
 def fix_lead_times(connection: Connection, site: Site, import_id: int, *, placed: bool) -> None:
@@ -32,3 +33,12 @@ def fix_lead_times(connection: Connection, site: Site, import_id: int, *, placed
             stated[id_] = days
     placing.set_lead_times(connection, import_id, stated)
     placing.set_lead_times(connection, import_id, learned, ordered_on=today)
+    _of_moves(connection, import_id)
+
+
+def _of_moves(connection: Connection, import_id: int) -> None:
+    """Stock from elsewhere than an item's source takes its location's lead time, or else a day."""
+    if moved := transfers.from_elsewhere(connection, import_id):
+        stated = {key: each.lead_time_days for key, each in locations.stated(connection).items()}
+        days = {id_: 1 if (own := stated.get(key)) is None else own for id_, key in moved.items()}
+        placing.set_lead_times(connection, import_id, days)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from tracker.core.fact_kinds import Kind
+from tracker.core.fact_kinds import SUPPLIES, Kind
 from tracker.core.format import at, exact, listed, plural
 from tracker.core.limits import EARLIEST_DAY, LARGEST_QUANTITY
 from tracker.core.text import check_text, match_key
@@ -23,7 +23,7 @@ from tracker.store import items
 from tracker.store.database import Connection
 from tracker.store.ledger import expiries, imports, item_changes
 from tracker.store.ledger.expiries import Expiry
-from tracker.store.orders.placing import Document
+from tracker.store.orders.placing import Document, Route
 from tracker.store.state import reviews
 
 
@@ -62,8 +62,12 @@ def store(
     once_key: str | None = None,
     order_id: int | None = None,
     corrects: int | None = None,
+    routes: Sequence[Route | None] = (),
 ) -> ImportResult:
-    """Receipts fill the order `order_id`, and change the receipt line that one `corrects`."""
+    """Receipts fill the order `order_id`, and change the receipt line that one `corrects`.
+
+    Orders are transfers where `routes`, which go with the facts, say so.
+    """
     connection, site = action.connection, action.site
     digest = hashlib.sha256(repr((list(facts), feed, add)).encode()).hexdigest()
     today = site.today()
@@ -110,7 +114,9 @@ def store(
     sales = [(fact, day) for fact, day in zip(facts, days, strict=True) if fact.kind is Kind.SALES]
     sale_days = [day for _, day in sales] or days
     places = {match_key(fact.location) for fact, _ in sales}
-    record = writer.finish(places, (min(sale_days), max(sale_days)))
+    sent = {id_: route for id_, route in zip(ids, routes, strict=False) if route}
+    record = writer.finish(places, (min(sale_days), max(sale_days)), sent)
+    action.touched.item_ids.update(route.source_id for route in sent.values())
     _tell(action, record, facts, ids)
     new = dict.fromkeys(code for code, id_ in zip(codes, ids, strict=True) if id_ > known_before)
     notices = (*(f"{code} is a new item." for code in new), *writer.notices)
@@ -162,9 +168,9 @@ def _checked(fact: NewFact, today: date) -> NewFact:
         )
     if fact.note and kind is not Kind.RECEIPTS:
         raise InputError(f"{item}: only a receipt has a delivery note. Leave the note out.")
-    if fact.expires and kind not in (Kind.COUNTS, Kind.RECEIPTS):
+    if fact.expires and kind not in (Kind.COUNTS, *SUPPLIES):
         raise InputError(f"{item}: only a count or a receipt has an expiry date. Leave it out.")
-    if fact.expires and kind is Kind.RECEIPTS and fact.expires < (fact.date or today):
+    if fact.expires and kind in SUPPLIES and fact.expires < (fact.date or today):
         raise InputError(
             f"{item}: it would have expired on {fact.expires}, before it came. Check the date."
         )

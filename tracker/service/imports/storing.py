@@ -15,7 +15,7 @@ from tracker.core.text import match_key
 from tracker.options import DEFAULT_FEED
 from tracker.records import Fact, Import
 from tracker.results import ImportResult
-from tracker.service.imports import channels, sanity, sheets, spans
+from tracker.service.imports import channels, placed_transfers, sanity, sheets, spans
 from tracker.service.imports.writer import ImportWriter
 from tracker.service.site import Site
 from tracker.store import history, items, layouts
@@ -65,11 +65,13 @@ class PreparedImport:
 
 
 def store(connection: Connection, site: Site, prepared: PreparedImport) -> ImportResult:
-    reading, understanding = prepared.reading, prepared.reading.understanding
+    reading = prepared.reading
     codes, locations = (reading.items[column].to_list() for column in ("item", "location"))
     highest_before = items.highest_id(connection)
     ids = pl.Series(items.ensure(connection, codes, locations, [None] * len(codes)), dtype=pl.Int64)
     warnings = [*sanity.doubts(connection, reading, ids, highest_before)]
+    reading, of_transfers = placed_transfers.counted_once(connection, reading, ids)
+    prepared, understanding = replace(prepared, reading=reading), reading.understanding
     prepared, moving = _with_feed_settled(connection, prepared, ids)
     is_span = bool(reading.facts["since"].count() and prepared.sales["since"].count())
     superseded = _superseded(connection, prepared, ids, is_span)
@@ -87,7 +89,7 @@ def store(connection: Connection, site: Site, prepared: PreparedImport) -> Impor
         once_key=prepared.once_key,
     )
     item_changes.note_arrivals(connection, intake.id, highest_before + 1)
-    notices = [*_describe_items(connection, intake.id, reading, ids)]
+    notices = [*of_transfers, *_describe_items(connection, intake.id, reading, ids)]
     apart = sheets.Placing({})
     if match_key(prepared.feed) == DEFAULT_FEED and not prepared.adds:
         apart = sheets.place(connection, prepared.name, reading, ids)

@@ -7,7 +7,7 @@ from tracker.service.actions.action import Action
 from tracker.store import links
 from tracker.store.database import Connection
 from tracker.store.ledger import imports, undo
-from tracker.store.orders import listing, placing, receipts, suppliers
+from tracker.store.orders import listing, placing, receipts, suppliers, transfers
 from tracker.store.state import reviews
 
 
@@ -16,6 +16,8 @@ def take_back(action: Action, record: Import) -> Import:
     connection, kinds, touched = action.connection, record.kind.split(","), action.touched
     _refuse_if_built_on(connection, record)
     ids = set(listing.wholes_of_import(connection, record.id))
+    its_lines = listing.of_import(record.id) | transfers.received_in(record.id)
+    ids.update(transfers.revise_sources(connection, its_lines))
     touched.supplier_keys |= suppliers.of_items(connection, list(ids), action.site.today())
     if record.first_day and record.last_day:
         lines = receipts.take_back(connection, record.id)

@@ -1,11 +1,11 @@
 """The steps that every way of adding facts shares."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
 from tracker.core.enums import Period
-from tracker.core.fact_kinds import Kind
+from tracker.core.fact_kinds import SUPPLIES, Kind
 from tracker.core.format import exact, plural
 from tracker.core.text import check_text
 from tracker.records import Import
@@ -16,7 +16,7 @@ from tracker.store.database import Connection
 from tracker.store.ledger import imports
 from tracker.store.ledger.totals import TotalsWriter
 from tracker.store.orders import placing
-from tracker.store.orders.placing import Document
+from tracker.store.orders.placing import Document, Route
 from tracker.store.orders.receipts import ReceiptsWriter
 
 _NAMED = 5
@@ -61,7 +61,7 @@ class ImportWriter:
             content_digest=content_digest,
         )
         self.writers = {
-            kind: (ReceiptsWriter if kind is Kind.RECEIPTS else TotalsWriter)(
+            kind: (ReceiptsWriter if kind in SUPPLIES else TotalsWriter)(
                 connection, self.id, imports.feed_id(connection, feed, kind), adds
             )
             for kind in kinds
@@ -105,12 +105,16 @@ class ImportWriter:
     def describe(self, rows: Sequence[Document], *, typed: bool = False) -> None:
         """Comes before the totals are written, with the rows of receipts and of open orders."""
         self._report = [row for row in rows if row.kind is Kind.OPEN_ORDERS]
-        if isinstance(writer := self.writers.get(Kind.RECEIPTS), ReceiptsWriter):
-            own = [row for row in rows if row.kind is Kind.RECEIPTS]
-            writer.describe(own, typed_today=self._site.today() if typed else None)
+        for kind, writer in self.writers.items():
+            if isinstance(writer, ReceiptsWriter):
+                own = [row for row in rows if row.kind is kind]
+                writer.describe(own, typed_today=self._site.today() if typed else None)
 
     def finish(
-        self, location_keys: Collection[str], sales_days: tuple[date, date] | None = None
+        self,
+        location_keys: Collection[str],
+        sales_days: tuple[date, date] | None = None,
+        routes: Mapping[int, Route] | None = None,
     ) -> Import:
         """Sales cover these locations and days: by default the feed's and the import's."""
         days = sales_days or self._days
@@ -121,7 +125,9 @@ class ImportWriter:
             places = location_keys or imports.locations_of(connection, sales.feed_id) or [""]
             imports.cover(connection, self.id, sales.feed_id, places, *days)
         if self._days and (ordered := self.writers.get(Kind.ORDERS)):
-            placing.follow_facts(connection, ordered.feed_id, *self._days, ordered.adds * self.id)
+            placing.follow_facts(
+                connection, ordered.feed_id, *self._days, ordered.adds * self.id, routes
+            )
             fix_lead_times(connection, self._site, self.id, placed=False)
         if self._days and (report := self.writers.get(Kind.OPEN_ORDERS)):
             placing.take_report(connection, self.id, report.feed_id, self._days[1], self._report)

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Self
 
+from tracker.core.schedules import Schedule
 from tracker.core.text import match_key
 from tracker.errors import InputError
 from tracker.records import Merge, RecipeLine
@@ -28,15 +31,7 @@ class Codes:
         for merge in merges:
             self.current(merge.old)
         self._direct = self._recipes(recipes)
-        self._nested: dict[str, dict[str, float]] = {}
-        try:
-            for key in TopologicalSorter(self._direct).static_order():
-                self._nested[key] = self._flattened(key)
-        except CycleError as circle:
-            path = " takes ".join(self.spellings[key] for key in reversed(circle.args[1]))
-            raise InputError(
-                f"That makes a circle of recipes: {path}. Take one of these out."
-            ) from None
+        self.products_first = self._parts_first()[::-1]
 
     @classmethod
     def load(cls, connection: Connection) -> Self:
@@ -50,21 +45,32 @@ class Codes:
             code = self._successors[key]
         raise InputError(f"That makes a circle of merges through {code}. Part one of them first.")
 
-    def components(self, key: str) -> dict[str, float]:
-        """How much of each goes into one of an item, also by way of other recipes."""
-        return self._nested.get(key, {})
+    def components(self, key: str) -> dict[str, Schedule]:
+        """How much of each goes straight into one of an item."""
+        return self._direct.get(key, {})
 
-    def _recipes(self, lines: Sequence[RecipeLine]) -> dict[str, dict[str, float]]:
+    def _parts_first(self) -> list[str]:
+        """In a circle, a line that has been taken out gives way: it was the wrong way round."""
+        while True:
+            try:
+                return list(TopologicalSorter(self._direct).static_order())
+            except CycleError as error:
+                circle = error.args[1][::-1]
+            ended = [(a, b) for a, b in pairwise(circle) if not self._direct[a][b].on(date.max)]
+            if not ended:
+                path = " takes ".join(self.spellings[key] for key in circle)
+                raise InputError(f"That makes a circle of recipes: {path}. Take one of these out.")
+            del self._direct[ended[0][0]][ended[0][1]]
+
+    def _recipes(self, lines: Sequence[RecipeLine]) -> dict[str, dict[str, Schedule]]:
         """An item that was merged brings its recipe, unless its successor has one of its own."""
-        by_code: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        days: dict[tuple[str, str], dict[date, float]] = defaultdict(dict)
         for line in lines:
-            by_code[match_key(line.item)][self.current(line.component)] += line.quantity
+            days[match_key(line.item), match_key(line.component)][line.since or date.min] = (
+                line.quantity
+            )
+        by_code: dict[str, dict[str, Schedule]] = defaultdict(lambda: defaultdict(Schedule))
+        for (item, component), quantities in days.items():
+            by_code[item][self.current(component)] += Schedule.of(quantities)
         own_last = sorted(by_code, key=lambda key: self.current(key) == key)
         return {self.current(key): by_code[key] for key in own_last}
-
-    def _flattened(self, key: str) -> dict[str, float]:
-        total: dict[str, float] = defaultdict(float)
-        for part, quantity in self._direct.get(key, {}).items():
-            for component, each in {part: 1.0, **self._nested[part]}.items():
-                total[component] += quantity * each
-        return total

@@ -1,9 +1,11 @@
 """Recipes and bundles: what selling one item takes of others."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, timedelta
 
 from tracker.core.format import exact, listed, plural
-from tracker.core.limits import LARGEST_QUANTITY
+from tracker.core.limits import EARLIEST_DAY, LARGEST_QUANTITY
 from tracker.core.text import check_text, match_key
 from tracker.core.units import ItemUnits
 from tracker.errors import InputError
@@ -17,25 +19,29 @@ from tracker.store import items, links
 from tracker.store.database import Connection
 
 
-def listing(site: Site, item: str | None) -> list[RecipeLine]:
-    """With an item, its own recipe and those that take it."""
+def listing(site: Site, item: str | None, *, history: bool = False) -> list[RecipeLine]:
+    """Those that hold today or later. With an item, its own recipe and those that take it."""
     with site.database.reading() as connection:
         lines = links.recipe_lines(connection)
-    key = item and match_key(item)
-    return [x for x in lines if key in (None, match_key(x.item), match_key(x.component))]
+    key, today = item and match_key(item), site.today()
+    lines = [x for x in lines if key in (None, match_key(x.item), match_key(x.component))]
+    now = {_key(line): line for line in lines if (line.since or today) <= today}
+    holds = {line for line in now.values() if line.quantity}
+    return [x for x in lines if history or x in holds or (x.since or today) > today]
 
 
-def change(site: Site, item: str, components: Mapping[str, float]) -> SavedRecipes:
+def change(
+    site: Site, item: str, components: Mapping[str, float], since: date | None
+) -> SavedRecipes:
     """Leaves the item's other components as they are. A quantity of 0 takes one out."""
     new = [_checked(item, component, quantity, item) for component, quantity in components.items()]
-    named = {_key(line) for line in new}
     with acting(site) as action:
-        connection = action.connection
-        kept = [line for line in links.recipe_lines(connection) if _key(line) not in named]
-        return _save(action, kept, new)
+        return _save(action, new, since)
 
 
-def import_sheet(site: Site, upload: Upload, options: ImportOptions) -> SavedRecipes:
+def import_sheet(
+    site: Site, upload: Upload, options: ImportOptions, since: date | None
+) -> SavedRecipes:
     """Each item in the sheet gets the recipe that it has there, in the place of its old one."""
     from tracker import ingest
     from tracker.service.imports.files import context_for
@@ -66,8 +72,11 @@ def import_sheet(site: Site, upload: Upload, options: ImportOptions) -> SavedRec
                     f"{row['where']}: {line.item} has {line.component} above as well. Keep one row."
                 )
         named = {item for item, _ in new}
-        kept = [line for line in links.recipe_lines(connection) if _key(line)[0] not in named]
-        return _save(action, kept, list(new.values()))
+        last = {_key(line): line for line in links.recipe_lines(connection)}
+        dropped = [
+            x for key, x in last.items() if key[0] in named and key not in new and x.quantity
+        ]
+        return _save(action, [*new.values(), *(replace(x, quantity=0) for x in dropped)], since)
 
 
 def _factor(connection: Connection, component: str, unit: str | None, where: str) -> float:
@@ -94,11 +103,32 @@ def _key(line: RecipeLine) -> tuple[str, str]:
     return match_key(line.item), match_key(line.component)
 
 
-def _save(action: Action, kept: list[RecipeLine], given: list[RecipeLine]) -> SavedRecipes:
-    connection, new = action.connection, [line for line in given if line.quantity]
+def _dated(action: Action, given: list[RecipeLine], since: date | None) -> list[RecipeLine]:
+    """A first recipe holds from the beginning, with all that is added to it that day. Any other
+    change holds from today.
+    """
+    connection, today = action.connection, action.site.today()
+    if since and since > today + timedelta(3650):
+        raise InputError(f"A recipe cannot hold from {since}. Check the date.")
+    begun, known = links.recipes_begun(connection), set(map(_key, links.recipe_lines(connection)))
+
+    def first_day(line: RecipeLine) -> date | None:
+        is_first = begun.get(match_key(line.item), today) == today and _key(line) not in known
+        day = since or (date.min if is_first else today)
+        return day if day > EARLIEST_DAY else None
+
+    return [replace(line, since=first_day(line)) for line in given]
+
+
+def _save(action: Action, given: list[RecipeLine], since: date | None) -> SavedRecipes:
+    connection, given = action.connection, _dated(action, given, since)
     made = {match_key(line.item): line.item for line in given}
     action.will_write("recipes", item_key=made)
-    links.save_recipes(connection, kept + new)
+    changed = [x for x in given if links.save_recipe_line(connection, x, action.site.today())]
+    first_day = min((line.since for line in changed if line.since), default=None)
+    if first_day:
+        action.touched.day = action.site.today()
+    new = [line for line in given if line.quantity]
     parts = [
         f"{exact(x.quantity)} of {x.component}" if x.quantity else f"no {x.component}"
         for x in given
@@ -107,7 +137,8 @@ def _save(action: Action, kept: list[RecipeLine], given: list[RecipeLine]) -> Sa
     if len(made) == 1:
         what = f"{given[0].item}: its recipe takes {listed(parts)}"
     concerned = items.ids_by_key(connection, [*made, *(match_key(x.component) for x in given)])
+    what += f", from {first_day}" * bool(first_day)
     action.did(what, dict.fromkeys(concerned.values(), ""))
     codes = {match_key(code): code for line in new for code in (line.item, line.component)}
     known = {key for key, _ in concerned}
-    return SavedRecipes(new, [code for key, code in codes.items() if key not in known])
+    return SavedRecipes(new, [code for key, code in codes.items() if key not in known], first_day)

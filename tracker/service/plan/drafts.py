@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker.core.fact_kinds import Kind
-from tracker.model.arrays import Floats, Ints
-from tracker.model.periods import day_number
+from tracker.core.enums import Made
+from tracker.core.fact_kinds import MOVES, Kind
+from tracker.model.arrays import Flags, Floats, Ints
+from tracker.model.periods import LONG_AGO, day_number
 from tracker.model.plan.deliveries import DeliveryDays
 from tracker.model.plan.limits import Limits
 from tracker.model.plan.planning import Days, Past, Planning
@@ -18,6 +19,7 @@ from tracker.model.stock.lots import Lots
 from tracker.model.stock.on_hand import Shelves
 from tracker.model.stock.policy import Stream
 from tracker.records import Supplier
+from tracker.service.links import depots
 from tracker.service.state.item_batch import ItemBatch
 from tracker.service.state.outlook import Outlook
 from tracker.service.state.view import StoreView
@@ -25,9 +27,9 @@ from tracker.service.terms import deliveries
 from tracker.service.terms.lead_times import OWN, SITES, SUPPLIERS, delivery_days, lead_times
 from tracker.service.terms.order_days import OrderCalendar
 from tracker.store import new_items
+from tracker.store.ledger import fact_arrays
 from tracker.store.orders import suppliers
 from tracker.store.state import last_moves, lots, order_lines, states, stock
-from tracker.store.state.members import have_recipes
 from tracker.store.state.terms import OwnTerms, own_terms
 
 
@@ -69,12 +71,11 @@ def stocked(view: StoreView, among: Sequence[int] | None = None) -> list[int]:
 
 
 def drafts(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Iterator[Draft]:
-    """With `now`, today is every item's order day."""
+    """Each by its own demand alone. With `now`, today is every item's order day."""
     connection, settings, days = view.connection, view.config.settings, _days(view)
     for batch in view.batches(ids):
-        outlook, moves = Outlook(view, batch), last_moves.load(connection, batch.heads.id)
+        outlook, past = Outlook(view, batch), _past(view, batch)
         shelves = outlook.shelves()
-        first_fact = np.minimum.reduce([*map(batch.first, (Kind.SALES, Kind.USAGE, Kind.COUNTS))])
         opening = _this_morning(view, batch, shelves)
         planning = Planning(
             item_id=batch.heads.id,
@@ -84,8 +85,8 @@ def drafts(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Iterato
             open_orders=order_lines.coming(connection, batch.members, view.as_of),
             lots=_on_shelf(view, batch, opening),
             outflow=outlook,
-            terms=_terms(view, batch, days, now=now),
-            past=Past(first_fact, moves.day, moves.still_for * settings.period.days),
+            terms=_terms(view, batch, days, past, now=now),
+            past=past,
             backorders=settings.stock.backorders,
         )
         yield Draft(batch, planning)
@@ -99,7 +100,19 @@ def _days(view: StoreView) -> Days:
     return Days(view.as_of, today, today if is_for_today else view.as_of, in_period)
 
 
-def _terms(view: StoreView, batch: ItemBatch, days: Days, *, now: bool) -> Terms:
+def _past(view: StoreView, batch: ItemBatch) -> Past:
+    """Where a location seems to supply others, nobody knows yet what it has to spare."""
+    moves = last_moves.load(view.connection, batch.heads.id)
+    first_fact = np.minimum.reduce([*map(batch.first, (Kind.SALES, Kind.USAGE, Kind.COUNTS))])
+    past = Past(first_fact, moves.day, moves.still_for * view.config.settings.period.days)
+    if len(rows := np.flatnonzero(batch.has(*MOVES))):
+        noticed = depots.noticed(view.connection)
+        rows = rows[[key in noticed for key in batch.heads.location_key[rows]]]
+        past.last_moved[rows], past.idle_days[rows] = LONG_AGO, 0
+    return past
+
+
+def _terms(view: StoreView, batch: ItemBatch, days: Days, past: Past, *, now: bool) -> Terms:
     connection, site, ids = view.connection, view.config.settings.stock, batch.heads.id
     own = own_terms(connection, ids)
     keys, place = own.by_supplier
@@ -109,6 +122,9 @@ def _terms(view: StoreView, batch: ItemBatch, days: Days, *, now: bool) -> Terms
     )
     longest = int(np.nanmax(ordering.intervals(own), initial=31))
     last = order_lines.last_ordered(connection, batch.members, len(batch), view.as_of, longest)
+    made = own.made.astype(np.bool_)
+    if made.any():
+        last = np.maximum(last, _last_made(view, batch, made, longest))
     order_days, lead = (
         ordering.order_days(own, last, batch.shelf_life),
         lead_times(own, known.terms, site),
@@ -127,8 +143,25 @@ def _terms(view: StoreView, batch: ItemBatch, days: Days, *, now: bool) -> Terms
         holding_cost=site.holding_cost if site.aim == "profit" else None,
         shelf_life=batch.shelf_life,
         retired=batch.heads.retired,
-        made=have_recipes(connection, ids) & (place == 0),
+        made=made,
+        made_ahead=(own.made == Made.AHEAD) | (made & _awaits_making(batch, past)),
+        source_id=np.where(own.source_id.astype(np.bool_), own.source_id, 0).astype(np.int64),
     )
+
+
+def _last_made(view: StoreView, batch: ItemBatch, made: Flags, days: int) -> Ints:
+    """The last day on which making was recorded, if it was within so many."""
+    members, last = batch.members[made[batch.members.head]], np.full(len(batch), LONG_AGO)
+    since = np.full(len(members), view.as_of - days)
+    found = fact_arrays.of_kinds(view.connection, [Kind.MADE], members.id, since, view.as_of)
+    np.maximum.at(last, members.head[found.item], np.where(found.quantity > 0, found.day, LONG_AGO))
+    return last
+
+
+def _awaits_making(batch: ItemBatch, past: Past) -> Flags:
+    """It has never been in stock, but is made for the day, or has not sold since it was counted."""
+    stopped = batch.has(Kind.COUNTS) & (past.last_moved <= batch.first(Kind.COUNTS))
+    return np.asarray((batch.shelf_life == 1) | stopped)
 
 
 def _usual_lead_days(

@@ -53,7 +53,8 @@ def verdicts_on(view: StoreView, review: ReviewRow, draft: Draft, plans: Plans) 
     position, point = plans.position, plans.reorder_point
     lingers = (position <= position_then) & (position <= _HYSTERESIS * point) & (point > 0)
     terms = draft.planning.terms
-    low = plans.listed | (lingers & np.isnan(terms.limits.min_stock) & (terms.days.wait == 0))
+    wanted = plans.listed | (plans.to_make > 0) | plans.goes_short
+    low = wanted | (lingers & np.isnan(terms.limits.min_stock) & (terms.days.wait == 0))
     # Left open, an alert that has been answered would keep the next order out of the mail.
     ordered = _ordered_meanwhile(view, review, draft.batch)
     answered = plans.listed & (ordered >= opened)

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from tracker.core.alert_kinds import AlertKind
+from tracker.core.routes import route_ends, route_name
 from tracker.core.text import match_key
 from tracker.model.plan.plans import Plans
 from tracker.records import Item, OrderLine, Shortfall, Status
@@ -17,7 +18,8 @@ from tracker.service.state.view import open_view
 from tracker.service.stock import reorder
 from tracker.service.stock.lines import as_lines
 from tracker.store import alerts, items
-from tracker.store.database import Database
+from tracker.store.database import Connection, Database
+from tracker.store.ledger.imports import location_name
 from tracker.store.orders.listing import newest_line, placed_on
 from tracker.store.orders.suppliers import item_ids, names
 from tracker.store.queries import ranking
@@ -94,12 +96,17 @@ def order_page(site: Site, supplier: str | None, rows: range, *, now: bool = Fal
             found = (plans.page_to_order(connection, *part) for part in parts)
             lines = as_lines(view, Plans.concatenate([plans.none(), *found]))
         name_of = names(connection)
-        suppliers = {name_of.get(key, key): count for key, count in counts.items()}
-        shown = Counter(line.supplier for line in lines)
-        whole = [line for line in lines if shown[line.supplier] == suppliers.get(line.supplier)]
+        suppliers = {name_of.get(key) or _route(connection, key): n for key, n in counts.items()}
+        shown = Counter(line.ordered_from for line in lines)
+        whole = [x for x in lines if shown[x.ordered_from] == suppliers.get(x.ordered_from)]
         shortfalls, placed = reorder.shortfalls(view, whole), placed_on(connection, site.today())
         listed = sum(counts.values()) if wanted is None else counts.get(wanted, 0)
         return OrderPage(lines, listed, suppliers, shortfalls, placed, newest_line(connection))
+
+
+def _route(connection: Connection, key: str) -> str:
+    ends = route_ends(key)
+    return route_name(*(location_name(connection, end) for end in ends)) if ends else key
 
 
 def order_lines(site: Site, wanted: Iterable[tuple[str, str]]) -> list[OrderLine]:

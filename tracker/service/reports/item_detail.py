@@ -35,6 +35,8 @@ class ItemDetail:
     status: Status
     order: OrderLine
     reasons: list[why.Step]
+    to_make: float | None
+    chain_rate: float | None  # demand per period with all that draws on it, if anything does
     on_order: list[Order]
     updates: list[Update]
     forecasts: list[Forecast]
@@ -57,6 +59,10 @@ def item_detail(site: Site, item: str, location: str, horizon: int, interval: fl
             status=status.status(view, ids)[0],
             order=reason.line,
             reasons=why.steps(reason, site.today(), site.settings.currency),
+            to_make=reason.to_make,
+            chain_rate=None
+            if reason.held_downstream is None
+            else reorder.plans_of(view, ids).rate[0],
             on_order=[line for _, line in order_lines.described(view, *own_orders) if line.open],
             updates=explain.updates(view, ids),
             forecasts=forecasts,

@@ -20,15 +20,15 @@ def of_demand(view: StoreView, item: ItemBatch, after: Ints, until: Ints) -> lis
     if not len(users):
         return [""] * len(after)
     [(_, last_import)] = view.reaches(item.heads.id.tolist())
-    used = item.used_by_recipes(view.connection, np.array([LONG_AGO]), last_import)
+    used, sold = item.reader(view.connection, last_import).used_by_recipes(np.array([LONG_AGO]))
     codes = [each.item for each in items.described(view.connection, users.id.tolist())]
     found = []
     for start, end in zip(after, until, strict=True):
-        within = used[(start < used.day) & (used.day <= end)]
+        within = (start < used.day) & (used.day <= end)
         amounts, units = Counter[str](), Counter[str]()
-        for user, amount in enumerate(np.bincount(within.item, within.quantity, len(users))):
-            amounts[codes[user]] += amount
-            units[codes[user]] += amount / users.factor[user]
+        for totals, figures in ((amounts, used.quantity), (units, sold)):
+            for user, amount in enumerate(np.bincount(used.item[within], figures[within])):
+                totals[codes[user]] += amount
         largest = [(code, amount) for code, amount in amounts.most_common() if amount]
         parts = [
             f"{quantity(a)} for {quantity(units[code])} × {code}" for code, a in largest[:_NAMED]

@@ -1,15 +1,16 @@
 """Where each item stands, and what is forecast for it."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from tracker.core.fact_kinds import Kind
 from tracker.errors import InputError
-from tracker.model.arrays import Ints
-from tracker.model.periods import LONG_AGO, NEVER, day_date, day_number, known_date
+from tracker.model.arrays import Flags, Floats, Ints
+from tracker.model.periods import NEVER, day_date, day_number, known_date
 from tracker.records import Forecast, Status
+from tracker.service.reports.parts import with_products
 from tracker.service.state.item_batch import ItemBatch
 from tracker.service.state.outlook import Outlook
 from tracker.service.state.view import StoreView
@@ -26,18 +27,21 @@ def status(view: StoreView, ids: Sequence[int]) -> list[Status]:
     for batch in view.batches(ids):
         heads = batch.heads
         outlook, pattern = Outlook(view, batch), np.full(len(batch), "", dtype=object)
-        forecast = outlook.expected(_coming_periods(view, batch, 1))[:, 0]
+        forecast = with_products(view, batch, _next(view, batch, outlook), partial(_next, view))[
+            :, 0
+        ]
         for group in outlook.groups:
             pattern[group.rows] = group.forecast_model.pattern(group.arrays)
-        names = ("level", "last_k", "last_weight", "mad", "brown", "trigg", "cusum")
-        level, *figures, cusum = map(numbers, states.figures(view.connection, heads.id, *names))
+        level = with_products(view, batch, _levels(view, batch), partial(_levels, view))[:, 0]
+        names = ("last_k", "last_weight", "mad", "brown", "trigg", "cusum")
+        *figures, cusum = map(numbers, states.figures(view.connection, heads.id, *names))
         shelves = outlook.shelves()
         described = items.described(view.connection, heads.id.tolist())
         rows = map(
             Status,
             (item.item for item in described),
             (item.location for item in described),
-            level,
+            numbers(level),
             map(known_date, heads.last_update.tolist()),
             *figures,
             numbers(forecast),
@@ -46,7 +50,7 @@ def status(view: StoreView, ids: Sequence[int]) -> list[Status]:
             numbers(shelves.on_hand),
             shelves.estimated.tolist(),
             (item.name or "" for item in described),
-            _waiting_for(view, batch),
+            _waiting_for(view, batch, ~np.isnan(level)),
         )
         found.update(zip(heads.id.tolist(), rows, strict=True))
     return [found[id_] for id_ in ids]
@@ -62,14 +66,12 @@ def forecasts(view: StoreView, ids: Sequence[int], horizon: int, interval: float
         raise InputError(f"An interval of {interval} is not possible. Give a share, such as 0.8.")
     found: dict[int, list[Forecast]] = {}
     for batch in view.batches(ids):
-        outlook, days = Outlook(view, batch), _coming_periods(view, batch, horizon)
-        mean, tail = outlook.expected(days), (1 - interval) / 2
-        # Of a slow seller, even the upper quantile can lie below the mean.
-        low = np.minimum(outlook.quantile(days, tail), mean)
-        high = np.maximum(outlook.quantile(days, 1 - tail), mean)
-        own_ids = batch.heads.id[outlook.known].tolist()
-        starts = (days[outlook.known, :-1] + 1).tolist()
-        figures = np.stack([mean, low, high], axis=-1)[outlook.known].tolist()
+        ranges = partial(_ranges, view, horizon, interval)
+        table = with_products(view, batch, ranges(batch), ranges)
+        known = ~np.isnan(table[:, 0])
+        own_ids = batch.heads.id[known].tolist()
+        starts = (_coming_periods(view, batch, horizon)[known, :-1] + 1).tolist()
+        figures = table[known].reshape(-1, horizon, 3).tolist()
         for id_, item, first_days, rows in zip(
             own_ids, items.described(view.connection, own_ids), starts, figures, strict=True
         ):
@@ -80,6 +82,24 @@ def forecasts(view: StoreView, ids: Sequence[int], horizon: int, interval: float
     return [row for id_ in ids for row in found.get(id_, ())]
 
 
+def _levels(view: StoreView, batch: ItemBatch) -> Floats:
+    return states.figures(view.connection, batch.heads.id, "level").T
+
+
+def _next(view: StoreView, batch: ItemBatch, outlook: Outlook | None = None) -> Floats:
+    return (outlook or Outlook(view, batch)).expected(_coming_periods(view, batch, 1))
+
+
+def _ranges(view: StoreView, horizon: int, interval: float, batch: ItemBatch) -> Floats:
+    """A row for each item: the forecast and the ends of its interval, period after period."""
+    outlook, days = Outlook(view, batch), _coming_periods(view, batch, horizon)
+    mean, tail = outlook.expected(days), (1 - interval) / 2
+    # Of a slow seller, even the upper quantile can lie below the mean.
+    low = np.minimum(outlook.quantile(days, tail), mean)
+    high = np.maximum(outlook.quantile(days, 1 - tail), mean)
+    return np.stack([mean, low, high], axis=-1).reshape(len(batch), 3 * horizon)
+
+
 def _coming_periods(view: StoreView, batch: ItemBatch, horizon: int) -> Ints:
     """The days between the periods that are neither over nor reached by the last update."""
     calendar = view.config.calendar
@@ -88,7 +108,7 @@ def _coming_periods(view: StoreView, batch: ItemBatch, horizon: int) -> Ints:
     return calendar.first_day(first[:, None] + np.arange(horizon + 1)) - 1
 
 
-def _waiting_for(view: StoreView, batch: ItemBatch) -> list[str]:
+def _waiting_for(view: StoreView, batch: ItemBatch, has_level: Flags) -> list[str]:
     calendar, last_update = view.config.calendar, batch.heads.last_update
     first_sale, sales_until = batch.first(Kind.SALES), day_number(view.cutoff.sales_until)
     resume = np.maximum(np.maximum(first_sale, last_update + 1), batch.sales_until() + 1)
@@ -110,7 +130,7 @@ def _waiting_for(view: StoreView, batch: ItemBatch) -> list[str]:
         first_sale < NEVER,
         period_end,
         batch.coverage.reach,
-        last_update > LONG_AGO,
+        has_level,
         batch.has(Kind.COUNTS),
         batch.has(Kind.USAGE),
     )

@@ -73,7 +73,7 @@ def _silent_counts(connection: Connection, config: ModelConfig, as_of: int) -> I
 def _judge_locations(connection: Connection, default_location: str, review: ReviewRow) -> None:
     """It describes the ledger as it stands, so one that is settled leaves the list."""
     kind, found = AlertKind.LOCATION_UNCLEAR, []
-    if unclear := linking.unclear(connection, default_location):
+    if unclear := linking.unclear(connection, default_location, review.as_of):
         since = min(unclear)
         found.append((Subject(kind.value, None), Episode(since, None, actual=len(unclear))))
     reconcile(connection, alerts.of_kind(connection, kind), found, review)

@@ -12,7 +12,7 @@ from tracker.core.text import match_key
 from tracker.errors import InputError
 from tracker.records import Supplier
 from tracker.service.actions.touched import Touched
-from tracker.service.links import linking, renames
+from tracker.service.links import depots, linking, renames
 from tracker.service.plan import renewing
 from tracker.service.review import feed_alerts, update_range
 from tracker.service.review.due import refuse_totals_too_long
@@ -38,27 +38,26 @@ def rework(connection: Connection, site: Site, touched: Touched) -> date | None:
     Very many are left to a review, which lets other writers in. The day for that is returned.
     """
     codes = touched.code_keys | items.code_keys(connection, list(touched.item_ids))
-    relinked = linking.link(connection, site.settings.stock.default_location, around=codes)
+    terms = site.settings.stock.default_location, site.today(), codes
+    relinked = linking.link(connection, *terms)
     theirs = suppliers.item_ids(connection, touched.supplier_keys)
-    ids = _drawing_on(connection, {*touched.item_ids, *relinked, *theirs})
-    if linking.unclear(connection, site.settings.stock.default_location, around=codes):
+    ids = _hanging_on(connection, {*touched.item_ids, *relinked, *theirs})
+    if linking.unclear(connection, *terms):
         touched.range_changed = True
     config, last = ModelConfig(site.settings), reviews.latest(connection)
     if last is None:
         renewing.renew_some(StoreView.of(connection, site, config), sorted(ids), ())
     elif not _can_go_on(connection, config, last):
         reviews.outdate(connection)
-    elif len(ids) > MOST_AT_ONCE:
+    elif len(ids) > MOST_AT_ONCE or not _Rework(connection, site, config, last, touched).run(ids):
         reviews.outdate(connection)
         return max(last.as_of, touched.day)
-    else:
-        _Rework(connection, site, config, last, touched).run(ids)
     return None
 
 
-def _drawing_on(connection: Connection, ids: set[int]) -> set[int]:
-    """With their wholes and components, and the new items that go by any of them."""
-    ids = links.drawing_on(connection, list(ids))
+def _hanging_on(connection: Connection, ids: set[int]) -> set[int]:
+    """With all that they draw on, the new items that go by any of them, and their whole chains."""
+    ids = links.drawing_on(connection, ids)
     starts = new_items.starts(connection)
     while starts:
         codes = items.code_keys(connection, list(ids))
@@ -66,8 +65,8 @@ def _drawing_on(connection: Connection, ids: set[int]) -> set[int]:
         more = {s.id for s in starts if codes & {match_key(s.like or ""), match_key(s.code)}} - ids
         if not more:
             break
-        ids |= more
-    return ids
+        ids |= links.drawing_on(connection, more)
+    return links.downstream(connection, ids)
 
 
 def _can_go_on(connection: Connection, config: ModelConfig, last: ReviewRow) -> bool:
@@ -87,7 +86,8 @@ class _Rework:
     last: ReviewRow
     touched: Touched
 
-    def run(self, ids: set[int]) -> None:
+    def run(self, ids: set[int]) -> bool:
+        """False if it turns out to take a review."""
         connection, as_of = self.connection, self.last.as_of
         keys = suppliers.of_items(connection, list(ids), as_of)
         before = with_learned(connection, as_of, keys)
@@ -99,7 +99,11 @@ class _Rework:
             every = self.site.settings.stock.order_every_days
             moved |= {k for k in keys if every or after.get(k, _NOBODY).order_every_days}
         if more := set(suppliers.item_ids(connection, moved)) - ids:
-            review = self._advance(ids := ids | more)
+            if len(ids := _hanging_on(connection, ids | more)) > MOST_AT_ONCE:
+                return False
+            review = self._advance(ids)
+        if self.touched.range_changed and depots.judge(connection, self._as_reviewed):
+            return False
         view = StoreView.of(connection, self.site, self.config, review)
         renewing.renew_some(view, sorted(ids), keys | self.touched.supplier_keys)
         if self.touched.range_changed or alerts.of_kind(
@@ -110,6 +114,7 @@ class _Rework:
         # A review that is under way, or was of an earlier day, leaves the rest of the site behind.
         if not self.last.finished_at or review.as_of > as_of:
             reviews.outdate(connection)
+        return True
 
     @property
     def _as_reviewed(self) -> ReviewRow:

@@ -16,7 +16,7 @@ from tracker.errors import InputError
 from tracker.results import ReviewResult
 from tracker.service.alerts import digest
 from tracker.service.alerts.reach import gaps_in_routes
-from tracker.service.links import linking, renames
+from tracker.service.links import depots, linking, renames
 from tracker.service.plan import renewing
 from tracker.service.review import feed_alerts, update_range, workload
 from tracker.service.review.due import (
@@ -157,10 +157,11 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
         pending.replay_all(connection)
     pending.replay(connection, reworked.beyond(connection, *cutoff))
     _follow_stock_settings(connection, site.settings, last)
+    linking.link(connection, site.settings.stock.default_location, site.today())
     work = workload.workload_of(
         connection, config.calendar, cutoff, last, update_range.ITEMS_PER_RANGE
     )
-    return reviews.begin(
+    begun = reviews.begin(
         connection,
         () if outset.repeats_last else work.first_items,
         coverage_digest=work.coverage_digest,
@@ -170,6 +171,8 @@ def _begin(connection: Connection, site: Site, config: ModelConfig, outset: _Out
         previous_as_of=last and last.as_of,
         started_at=site.now(),
     )
+    depots.judge(connection, begun)  # the plans go by it, also in another process
+    return begun
 
 
 def _follow_stock_settings(
@@ -181,7 +184,6 @@ def _follow_stock_settings(
         pending.replay_all(connection)
     if "stock.lead_time_days" in changed:
         pending.replay(connection, listing.items_with_lines(connection))
-    linking.link(connection, settings.stock.default_location)
 
 
 def _finish(view: StoreView, current: ReviewRow, cores: Cores, *, mail: bool) -> int:

@@ -15,20 +15,20 @@ from tracker.model.arrays import Flags, Floats, Ints, distinct, groups, latest, 
 from tracker.model.demand.coverage import Coverage, ItemCoverage
 from tracker.model.demand.daily_facts import KIND_CODES, Facts, Origin
 from tracker.model.demand.events import looks_back_to
-from tracker.model.demand.linked_facts import joined, passed_on
-from tracker.model.demand.merged_counts import Codes
+from tracker.model.demand.linked_facts import passed_on
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.model.review import CARRIED_WIDTH, Inputs
 from tracker.model.state import StateArrays
 from tracker.model.stock.open_orders import Lines
 from tracker.model.update import State
+from tracker.service.state.item_facts import FactReader, labels_from
 from tracker.service.state.model_config import ModelConfig
 from tracker.service.terms.lead_times import delivery_days, lead_times
 from tracker.store.database import Connection
 from tracker.store.ledger import fact_arrays, imports
 from tracker.store.orders import suppliers
 from tracker.store.state import events, lots, order_lines, states, stock
-from tracker.store.state.members import Members, counted_apart, parts_of, users_of
+from tracker.store.state.members import Members, parts_of, users_of
 from tracker.store.state.terms import own_terms
 
 # Items times days read at once. This is what bounds a review's memory.
@@ -62,7 +62,7 @@ class ItemBatch:
     cutoff: Cutoff
     heads: states.Heads
     members: Members  # whose facts are its own
-    users: Members  # whose recipes take it
+    users: Members  # whose recipes take it as they are sold
     label_from: Ints  # for each member: the day from which its code may be a mere label
     first_days: Ints  # items × kinds: the day of the first fact, or NEVER
     coverage: ItemCoverage
@@ -73,7 +73,7 @@ class ItemBatch:
         members, users = parts_of(connection, heads), users_of(connection, heads)
         kinds = fact_arrays.kinds(connection)
         member, feed, day = states.feeds_of(connection, members.id)
-        label_from = _labels_from(members, member, day)
+        label_from = labels_from(members, member, day)
         carriers = members[member]
         if len(users):
             ids, source = np.unique(users.id, return_inverse=True)
@@ -186,7 +186,6 @@ class ItemBatch:
         as_of, resumed_at = day_number(self.cutoff.as_of), heads.last_update
         keeps_books = self.keeps_books
         first_days = np.maximum(heads.pending, resumed_at + 1)
-        used = self.used_by_recipes(connection, first_days, last_import)
         stocked = members[keeps_books[members.head]]
         lines, line_ids = self._order_lines(connection, stocked)
         named, marks = order_lines.receipts(connection, stocked, resumed_at, lines, line_ids)
@@ -205,14 +204,14 @@ class ItemBatch:
                 first_sale=self.first(Kind.SALES),
                 sales_until=self.sales_until(),
                 source_is_set=heads.demand_from.astype(np.bool_),
+                supplies_others=heads.supplies_others,
             ),
             coverage=self.coverage,
             alpha=np.nan_to_num(heads.alpha, nan=settings.smoothing.alpha),
             max_gap=np.nan_to_num(heads.max_gap, nan=settings.alerts.max_gap),
             facts=Facts.concatenate(
                 [
-                    self._own_facts(connection, first_days, last_import),
-                    replace(used, item=self.users.head[used.item]),
+                    self.reader(connection, last_import).facts(first_days),
                     marks[marks.day <= as_of],
                 ]
             ),
@@ -228,43 +227,10 @@ class ItemBatch:
             lots=lots.load(connection, stocked, self.shelf_life, (resumed_at, as_of), last_import),
         ), line_ids
 
-    def used_by_recipes(
-        self, connection: Connection, first_days: Ints, last_import: int | None
-    ) -> Facts:
-        """From each item's entry in `first_days` on. In the result, `item` is a row of `users`."""
-        ids, source = np.unique(self.users.id, return_inverse=True)
-        wanted_from, earliest = first_days[self.users.head], np.full(len(ids), NEVER)
-        np.minimum.at(earliest, source, wanted_from)
-        facts = fact_arrays.read(
-            connection, ids, earliest, day_number(self.cutoff.as_of), last_import
-        )
-        user, rows = passed_on(facts.item, facts.kind, source)
-        used = replace(
-            facts[rows], item=user, quantity=facts.quantity[rows] * self.users.factor[user]
-        )
-        return used[used.day >= wanted_from[user]]
-
-    def _own_facts(
-        self, connection: Connection, first_days: Ints, last_import: int | None
-    ) -> Facts:
-        """From each item's entry in `first_days` on, with its members' read as its own."""
-        members, as_of = self.members, day_number(self.cutoff.as_of)
-        apart_until, overtaken = counted_apart(connection, members)
-        # What a count from before a merge means rests on all that the codes did until then.
-        unsettled = (members.old_code > 0) & (apart_until >= first_days[members.head])
-        wanted_from = first_days.copy()
-        wanted_from[members.head[unsettled]] = LONG_AGO
-        until = int(apart_until[unsettled].max(initial=as_of))
-        own = fact_arrays.read(
-            connection, members.id, wanted_from[members.head], until, last_import
-        )
-        if overtaken.any():
-            is_count = own.kind == KIND_CODES[Kind.COUNTS]
-            own = own[~(is_count & overtaken[own.item] & (own.day == apart_until[own.item] + 1))]
-        facts = joined(own, members.head, Codes(members.old_code, self.label_from, apart_until))
-        if unsettled.any():
-            return facts[(facts.day >= first_days[facts.item]) & (facts.day <= as_of)]
-        return facts
+    def reader(self, connection: Connection, last_import: int | None) -> FactReader:
+        items = self.heads, self.members, self.users, self.label_from
+        as_of, zone = day_number(self.cutoff.as_of), self.config.settings.zone
+        return FactReader(connection, *items, as_of, last_import, zone)
 
     def _order_lines(
         self, connection: Connection, members: Members
@@ -296,16 +262,6 @@ class ItemBatch:
         return states.load_forecasts(
             connection, self.heads.id, self.config.rules_id(method), shapes
         )
-
-
-def _labels_from(members: Members, member: Ints, first_day: Ints) -> Ints:
-    """An old code is one once the new has facts. Takes each member's first day in each feed."""
-    if not members.old_code.any():
-        return np.full(len(members), NEVER)
-    new_code_from = np.full(members.head.max() + 1, NEVER)
-    is_new = members.old_code[member] == 0
-    np.minimum.at(new_code_from, members.head[member[is_new]], first_day[is_new])
-    return np.where(members.old_code > 0, new_code_from[members.head], NEVER)
 
 
 def _coverage(

@@ -15,7 +15,7 @@ from tracker.settings import Settings
 from tracker.store.state.reviews import RELEASE
 
 # Raise it when a release changes what a stored state means. Every state is then rebuilt.
-_ARITHMETIC = 3
+_ARITHMETIC = 4
 
 _STATE_DEPENDS_ON: dict[str, Any] = {
     "period": True,

@@ -9,13 +9,16 @@ import numpy as np
 from tracker.core.closures import closures_in
 from tracker.core.events import days_of, times_usual
 from tracker.core.format import quantity
+from tracker.core.text import match_key
 from tracker.model.periods import day_date, day_number
 from tracker.model.plan import ceiling
 from tracker.model.plan.plans import Plans
 from tracker.records import Event, Item
+from tracker.service.links.network import Network
 from tracker.service.state.outlook import Outlook
 from tracker.service.state.view import StoreView
 from tracker.store import events
+from tracker.store.ledger import imports
 from tracker.store.orders import suppliers
 
 
@@ -43,7 +46,14 @@ def allowances(view: StoreView, plans: Plans, described: Sequence[Item]) -> list
                     f"Allows for {stated[key].name} being closed {days_of(*closure, today)}."
                 )
     settings = view.config.settings
+    network = Network.load(connection, {match_key(item.item) for item in described})
     for row, item in enumerate(described):
+        source = network.named_source(match_key(item.item), match_key(item.location))
+        if source and item.location and not (plans.source_id[row] or item.retired):
+            name = imports.location_name(connection, source)
+            found[row].append(
+                f"It does not come from {name}, which does not stock it in this unit."
+            )
         if settings.stock.aim == "profit" and np.isnan(plans.margin[row]):
             lacks = (
                 "a price above its cost" if item.price and item.unit_cost else "a price and a cost"
@@ -68,6 +78,8 @@ def _cause(plans: Plans, row: int, item: Item, *, is_named: bool) -> str:
         return "of your own minimum"
     if plans.quantity[row] > by_forecast + 1 and (item.minimum_order or item.pack_size):
         return "less cannot be ordered"
+    if plans.held_downstream[row] >= 0:
+        return "what draws on it has to be filled up too"
     if plans.stock_on_arrival[row] < 0:
         return "customers wait for what is out of stock, so it makes up for the lead time too"
     if is_named:

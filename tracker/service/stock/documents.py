@@ -1,4 +1,7 @@
-"""An order as a document for its supplier. Sending it is always left to a person."""
+"""An order as a document for its supplier, or a transfer as a picking list.
+
+Sending it is always left to a person.
+"""
 
 from dataclasses import replace
 from email.message import EmailMessage
@@ -19,20 +22,25 @@ def document(site: Site, order_id: int) -> OrderDocument:
             line for line in every if line.received or line.status is not OrderStatus.CANCELLED
         ] or every
         first = lines[0]
-        supplier = suppliers.stated(view.connection).get(match_key(first.supplier))
+        supplier = suppliers.stated(view.connection).get(match_key(first.ordered_from))
         came = tuple(each.receipt for each in receipts.of_order(view.connection, order_id))
     number, stock = first.reference or f"PO-{order_id}", site.settings.stock
     sender = f" from {stock.business_name}" if stock.business_name else ""
+    subject = f"Order {number}{sender}"
+    if first.supplied_from:
+        supplier = replace(supplier or Supplier(""), name=first.supplied_from)
+        subject = f"Picking list {order_id}: {first.supplied_from} to {first.location}"
     found = OrderDocument(
         id=order_id,
         supplier=supplier or Supplier(first.supplier),
         ordered=first.ordered,
         lines=lines,
-        subject=printable(f"Order {number}{sender}"),
+        subject=printable(subject),
         text="",
         receipts=came,
     )
-    return replace(found, text=_text(found, stock.deliver_to))
+    text = _picking_list(found) if first.supplied_from else _text(found, stock.deliver_to)
+    return replace(found, text=text)
 
 
 def as_draft(order: OrderDocument) -> bytes:
@@ -68,6 +76,21 @@ def _text(order: OrderDocument, deliver_to: str) -> str:
         request = f"Please deliver by {dues[0]}:" if len(dues) == 1 else "Please deliver:"
     ending = "Please put the order's number on the delivery note. Thank you."
     return "\n".join(map(printable, [*head, "", request, "", *rows, "", ending])) + "\n"
+
+
+def _picking_list(order: OrderDocument) -> str:
+    standing = [line for line in order.lines if line.status is not OrderStatus.CANCELLED]
+    lines = standing or order.lines
+    width = max(len(line.amount) for line in lines)
+    rows = [
+        f"  [ ] {line.amount:>{width}} × {line.item}" + f"  {line.name}" * bool(line.name)
+        for line in lines
+    ]
+    request = (
+        f"To arrive by {min(x.due for x in lines)}:" if standing else "Cancelled. Do not send:"
+    )
+    head = order.subject, f"Date: {order.ordered}"
+    return "\n".join(map(printable, [*head, "", request, "", *rows])) + "\n"
 
 
 def _described(line: Order) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tracker.core import plan_warnings
 from tracker.core.export import Columns
+from tracker.core.routes import route_name
 from tracker.core.text import match_key
 from tracker.model.arrays import Ints, Rows
 from tracker.model.periods import known_date
@@ -20,6 +21,7 @@ from tracker.service.terms.lead_times import SUPPLIERS
 from tracker.store import items
 from tracker.store.arrays import date_objects, numbers
 from tracker.store.orders import suppliers
+from tracker.store.queries import spare_stock
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,10 @@ def _texts(view: StoreView, plans: Plans) -> _Texts:
 def _columns(view: StoreView, plans: Plans, texts: _Texts) -> Columns:
     """Those of `OrderLine`, in its order."""
     names = suppliers.names(view.connection) if plans.supplier_key.any() else {}
+    sources = _source_locations(view, plans)
+    could_move = plans.listed & (plans.source_id == 0) & texts.location.astype(np.bool_)
+    moves = spare_stock.moves_to(view.connection, plans.item_id[could_move].tolist())
+    ids = plans.item_id.tolist()
     return {
         "item": texts.code.tolist(),
         "location": texts.location.tolist(),
@@ -66,7 +72,10 @@ def _columns(view: StoreView, plans: Plans, texts: _Texts) -> Columns:
         "days_of_cover": numbers(plans.days_of_cover),
         "reorder_point": numbers(plans.reorder_point.clip(min=0)),
         "order_quantity": numbers(plans.quantity),
-        "supplier": [names.get(key, key) for key in plans.supplier_key],
+        "supplier": [
+            source or names.get(key, key)
+            for key, source in zip(plans.supplier_key, sources, strict=True)
+        ],
         "name": texts.name.tolist(),
         "on_order": plans.on_order.tolist(),
         "run_out": date_objects(plans.run_out),
@@ -76,27 +85,39 @@ def _columns(view: StoreView, plans: Plans, texts: _Texts) -> Columns:
         "supplier_code": texts.supplier_code.tolist(),
         "due": date_objects(plans.due),
         "next_order_day": date_objects(plans.next_order_day),
-        "warning": _warnings(view, plans),
+        "warning": _warnings(view, plans, sources),
+        "supplied_from": sources,
+        "move_from": [moves[id_].source if id_ in moves else "" for id_ in ids],
+        "move_quantity": [moves[id_].quantity if id_ in moves else None for id_ in ids],
     }
 
 
-def _warnings(view: StoreView, plans: Plans) -> list[str]:
+def _source_locations(view: StoreView, plans: Plans) -> list[str]:
+    ids, place = np.unique(plans.source_id, return_inverse=True)
+    named = ids[ids > 0].tolist()
+    names = items.texts(view.connection, named, ["location"])[0] if named else []
+    return list(np.array([""] * (len(ids) - len(named)) + names, object)[place])
+
+
+def _warnings(view: StoreView, plans: Plans, sources: list[str]) -> list[str]:
     found = [""] * len(plans)
-    rows = np.flatnonzero(plans.warns)
+    rows, is_short = np.flatnonzero(plans.warns), plans.goes_short.tolist()
     described = items.described(view.connection, plans.item_id[rows].tolist()) if len(rows) else []
     for row, item in zip(rows.tolist(), described, strict=True):
-        found[row] = " ".join(_sentences(view, plans, row, item))
+        shortage = [plan_warnings.source_is_short(sources[row], plans.unmet[row])] * is_short[row]
+        found[row] = " ".join([*shortage, *_sentences(view, plans, row, item, sources[row])])
     return found
 
 
-def _sentences(view: StoreView, plans: Plans, row: int, item: Item) -> Iterator[str]:
+def _sentences(view: StoreView, plans: Plans, row: int, item: Item, source: str) -> Iterator[str]:
     today = view.cutoff.as_of
     if day := known_date(int(plans.limit_runs_out[row])):
         yield f"It {plan_warnings.limits_run_out(day, item.min_stock, item.max_stock, today)}"
     if day := known_date(int(plans.late_runs_out[row])):
         yield plan_warnings.late_order_runs_out(day, today)
     if (usual := float(plans.usual_lead_days[row])) > 0:
-        supplier = item.supplier if plans.lead_source[row] == SUPPLIERS else None
+        supplier = route_name(source, item.location) if source else item.supplier
+        supplier = supplier if plans.lead_source[row] == SUPPLIERS else None
         yield f"Deliveries {plan_warnings.lead_time_not_kept(usual, plans.lead_days[row])}"
         yield plan_warnings.lead_time_offer(usual, supplier or "", item.item, item.location)
     if (days := float(plans.lot_lasts_days[row])) > 0:

@@ -54,7 +54,7 @@ def described(view: StoreView, *which: listing.Condition, most: int | None = Non
     for row in rows:
         state = fresh.get(row.id) or _State(*(getattr(row, name) for name in _State._fields))
         supplier = row.supplier or row.item_supplier or ""
-        line = _as_record(row, state, names.get(match_key(supplier), supplier))
+        line = _as_record(row, state, row.supplied_from or names.get(match_key(supplier), supplier))
         amount = _amount(line, factors.get(match_key(row.code), ()))
         found.append(Line(row, replace(line, status=_status(row, state, line, day), amount=amount)))
     return found
@@ -111,7 +111,9 @@ def _states_on(view: StoreView, day: date, item_ids: Sequence[int]) -> Iterator[
 
 def _as_record(row: Any, state: _State, supplier: str) -> Order:
     """A term that the item did not have yet when it was ordered is taken from it as it is now."""
-    is_still_theirs = match_key(supplier) == match_key(row.item_supplier or "")
+    is_still_theirs = (
+        match_key(supplier) == match_key(row.item_supplier or "") and not row.source_id
+    )
 
     def agreed(name: str) -> Any:
         own = getattr(row, name)
@@ -136,6 +138,7 @@ def _as_record(row: Any, state: _State, supplier: str) -> Order:
         unit=agreed("unit") or "",
         pack_size=agreed("pack_size"),
         unit_cost=cost,
+        supplied_from=row.supplied_from or "",
     )
 
 

@@ -4,9 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Any
 
 from tracker.core.fact_kinds import Kind
 from tracker.core.format import exact, listed, plural
+from tracker.core.routes import route_ends
+from tracker.core.text import check_text
 from tracker.errors import InputError
 from tracker.options import LineKey, NewFact
 from tracker.records import Order, OrderLine, OrderStatus
@@ -17,9 +20,11 @@ from tracker.service.imports.lead_times import fix_lead_times
 from tracker.service.site import Site
 from tracker.service.state.view import StoreView, open_view, view_in
 from tracker.service.stock.order_lines import Line, described, named, of_order, still_open
+from tracker.service.stock.transfers import routes_for
 from tracker.store import items
 from tracker.store.ledger import imports
 from tracker.store.orders import listing as lines
+from tracker.store.orders import transfers
 
 ORDER_LIST = "order list"
 
@@ -48,14 +53,17 @@ def place(
             return Placement([line for _, line in mine], [], None)
         stale = _ordered_since(view, wanted, seen)
         left_out = [line for line, is_stale in zip(wanted, stale, strict=True) if is_stale]
+        fresh = [line for line, is_stale in zip(wanted, stale, strict=True) if not is_stale]
         facts = [
             NewFact(line.item, line.order_quantity or 0, Kind.ORDERS, location=line.location)
-            for line, is_stale in zip(wanted, stale, strict=True)
-            if not is_stale
+            for line in fresh
         ]
         if not facts:
             return Placement([], left_out, None)
-        result = manual.store(action, facts, add=True, origin=ORDER_LIST, once_key=once_key)
+        routes = routes_for(view, fresh)
+        result = manual.store(
+            action, facts, add=True, origin=ORDER_LIST, once_key=once_key, routes=routes
+        )
         fix_lead_times(action.connection, site, result.record.id, placed=True)
         rows = lines.lines(action.connection, lines.of_import(result.record.id))
         orders = dict.fromkeys(name_of(row.order_id, row.supplier) for row in rows)
@@ -68,6 +76,30 @@ def place(
     with open_view(site) as view:
         placed = described(view, lines.of_import(result.record.id))
     return Placement([line for _, line in placed], left_out, result)
+
+
+def transfer(
+    site: Site, item: str, quantity: float, source: str, destination: str, once_key: str | None
+) -> Placement:
+    """One that no list has asked for."""
+    if not quantity > 0:
+        raise InputError(f"{item}: {quantity:g} cannot be moved. Give more than 0.")
+    unknown: dict[str, Any] = dict.fromkeys(
+        ("on_hand", "days_of_cover", "reorder_point", "run_out", "cost")
+    )
+    line = OrderLine(
+        item,
+        check_text(destination, "The location to move it to"),
+        order_quantity=quantity,
+        supplier=source,
+        supplied_from=check_text(source, "The location to move it from"),
+        name="",
+        on_order=math.inf,
+        estimated=False,
+        last_counted=None,
+        **unknown,
+    )
+    return place(site, [line], once_key=once_key)
 
 
 def cancel(site: Site, order_id: int, keys: Sequence[LineKey], *, undo: bool = False) -> None:
@@ -102,17 +134,20 @@ def change(action: Action, chosen: Sequence[Line], **values: date | None) -> Non
     action.will_write("order_lines", id=ids)
     lines.change(action.connection, ids, **values)
     if values.get("cancelled"):
+        transfers.note_what_came(action.connection, {x.row.id: x.order.received for x in chosen})
         action.touched.day = action.site.today()
 
 
 def name_of(order_id: int, supplier: str) -> str:
+    if ends := route_ends(supplier):
+        return f"transfer {order_id} from {ends[0]} to {ends[1]}"
     return f"order {order_id} from {supplier}" if supplier else f"order {order_id}"
 
 
 def _tell(action: Action, verb: str, order: Order, chosen: Sequence[Line]) -> None:
     codes = listed([*dict.fromkeys(line.order.item for line in chosen)])
     action.did(
-        f"{verb}: {codes} on {name_of(order.id, order.supplier)}",
+        f"{verb}: {codes} on {name_of(order.id, order.ordered_from)}",
         {line.row.item_id: "" for line in chosen},
     )
 

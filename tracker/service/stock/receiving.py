@@ -1,7 +1,7 @@
 """Deliveries on an order: receiving each of them once, and correcting them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from tracker.core.fact_kinds import Kind
@@ -11,13 +11,13 @@ from tracker.errors import ConflictError, DoubtfulError, InputError, NotFoundErr
 from tracker.options import LineKey, NewFact
 from tracker.records import Order, OrderStatus, Receipt
 from tracker.results import ImportResult
-from tracker.service.actions.action import acting
+from tracker.service.actions.action import Action, acting
 from tracker.service.imports import manual
 from tracker.service.site import Site
 from tracker.service.state.view import view_in
 from tracker.service.stock import orders
-from tracker.service.stock.order_lines import named, of_order, still_open
-from tracker.store.orders import receipts
+from tracker.service.stock.order_lines import Line, named, of_order, still_open
+from tracker.store.orders import listing, receipts, transfers
 
 Amounts = Mapping[LineKey, float]
 
@@ -71,12 +71,14 @@ def receive(site: Site, order_id: int, came: Delivery, once_key: str | None) -> 
         result = manual.store(
             action, facts, add=True, origin=origin, once_key=once_key, order_id=order_id
         )
+        if over := [line for line in own if _is_over(lines, line.order, amounts)]:
+            _revise_sources(action, over)
         what = _in_words(amounts) + (f", note {came.note}" if came.note else "")
-        rest = [line for line in own if _is_short(lines, line.order, amounts)]
+        rest = [_after(line, amounts) for line in own if _is_short(lines, line.order, amounts)]
         if came.cancel_rest and rest:
             orders.change(action, rest, cancelled=site.today())
             what += "; the rest will not come"
-        action.did(f"Received {orders.name_of(order_id, lines[0].supplier)}: {what}")
+        action.did(f"Received {orders.name_of(order_id, lines[0].ordered_from)}: {what}")
     return result
 
 
@@ -103,12 +105,13 @@ def correct(
         if not (change := round(quantity - receipt.quantity, 9)):
             raise InputError(f"{line.item}: that delivery is {exact(quantity)} already.")
         fact = NewFact(line.item, change, Kind.RECEIPTS, receipt.date, line.location, receipt.note)
-        names = {"origin": f"order {order_id}", "feed": feed}
+        origin = f"order {order_id}"
         result = manual.store(
-            action, [fact], add=True, **names, order_id=order_id, corrects=line_id
+            action, [fact], add=True, origin=origin, feed=feed, order_id=order_id, corrects=line_id
         )
+        _revise_sources(action, [each for each in own if each.order == line])
         action.did(
-            f"Corrected {line.item} on {orders.name_of(order_id, line.supplier)}:"
+            f"Corrected {line.item} on {orders.name_of(order_id, line.ordered_from)}:"
             f" {exact(quantity)} came on {receipt.date}, not {exact(receipt.quantity)}"
         )
     return result
@@ -202,6 +205,23 @@ def _standing(own: list[Order], before: Sequence[Receipt]) -> str:
 def _is_short(lines: list[Order], line: Order, amounts: Mapping[tuple[str, str], float]) -> bool:
     key = line.item, line.location
     return line.open > 0 and amounts.get(key, 0) < _open(named(lines, key))
+
+
+def _after(line: Line, amounts: Mapping[tuple[str, str], float]) -> Line:
+    came = amounts.get((line.order.item, line.order.location), 0)
+    return line._replace(order=replace(line.order, received=line.order.received + came))
+
+
+def _is_over(lines: list[Order], line: Order, amounts: Mapping[tuple[str, str], float]) -> bool:
+    return amounts.get((line.item, line.location), 0) > _open(
+        named(lines, (line.item, line.location))
+    )
+
+
+def _revise_sources(action: Action, changed: Sequence[Line]) -> None:
+    """What a transfer brought is what has left its source."""
+    theirs = listing.with_ids(action.connection, [line.row.id for line in changed])
+    action.touched.item_ids.update(transfers.revise_sources(action.connection, theirs))
 
 
 def _in_words(amounts: Mapping[tuple[str, str], float]) -> str:

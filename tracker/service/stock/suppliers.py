@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from tracker.core.format import listed, settings_changed
+from tracker.core.routes import route_ends
 from tracker.core.text import check_text, match_key
 from tracker.options import ImportOptions, Upload
 from tracker.records import Supplier
@@ -27,7 +28,7 @@ def listing(site: Site) -> list[Supplier]:
             found[match_key(name)] = replace(
                 known, name=known.name or name, items=known.items + count
             )
-    return [found[key] for key in sorted(found) if found[key].name]
+    return [found[key] for key in sorted(found) if found[key].name and not route_ends(key)]
 
 
 def set_terms(site: Site, name: str, values: Mapping[str, Any]) -> Supplier:

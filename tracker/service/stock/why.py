@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from tracker.core import plan_warnings
 from tracker.core.format import day, exact, money, plural, quantity
 from tracker.records import OrderReason, Shortfall
 
@@ -31,8 +32,12 @@ def steps(reason: OrderReason, today: date, currency: str = "") -> list[Step]:
     if reason.max_stock is not None:
         when = "" if has_minimum else ", for the stock when it arrives"
         found.append(Step(f"Your maximum{when}", exact(reason.max_stock)))
-    notes = filter(None, (line.warning, _in_money(reason, currency), *reason.allowances))
-    return [*found, _outcome(reason, today), *map(Step, notes)]
+    if reason.unmet:
+        whole = (line.order_quantity or 0) + reason.unmet
+        found.append(Step(f"Asked of {line.supplied_from}, which has too little", exact(whole)))
+    move = line.move_from and plan_warnings.move_first(line.move_quantity or 0, line.move_from)
+    notes = move, line.warning, *_in_its_chain(reason), _in_money(reason, currency)
+    return [*found, _outcome(reason, today), *map(Step, filter(None, (*notes, *reason.allowances)))]
 
 
 def shortfall_sentence(short: Shortfall, currency: str) -> str:
@@ -53,19 +58,37 @@ def _by_the_forecast(reason: OrderReason, today: date) -> Iterator[Step]:
     due, margin = reason.line.due or today, reason.safety_margin or 0
     lead = f"{plural(reason.lead_time_days, 'day')}, from {reason.lead_time_from}"
     cycle = plural((reason.lasts_until - due + timedelta(1)).days, "day")
-    yield Step(
-        f"Demand until it arrives on {day(due, today)} ({lead})", _figure(reason.lead_demand)
-    )
+    demand = "Demand" if reason.held_downstream is None else "Demand and draws"
+    arrives = "it arrives" if reason.to_make is None else "it is ready"
+    if reason.to_make is None or reason.lead_time_days or reason.lead_demand:
+        text = f"{demand} until {arrives} on {day(due, today)} ({lead})"
+        yield Step(text, _figure(reason.lead_demand))
     if reason.expiring:
         yield Step("Will expire unsold", _figure(reason.expiring))
     with_orders = ", with what is due" * bool(reason.line.on_order)
     yield Step(f"So left by then{with_orders}", _figure(reason.stock_on_arrival))
-    end = "it expires" if reason.spoils_first else "the next order can arrive"
-    yield Step(f"Demand in the {cycle} until {end}", _figure(reason.cycle_demand))
+    more = "the next order can arrive" if reason.to_make is None else "more is made"
+    end = "it expires" if reason.spoils_first else more
+    yield Step(f"{demand} in the {cycle} until {end}", _figure(reason.cycle_demand))
     chance = _percent(reason)
     packs = " (whole packs add to it)" * ((reason.pack_size or 0) > 1)
     yield Step(f"Safety margin, for a {chance} chance of not running out{packs}", _figure(margin))
     yield Step("Needed: that demand and the margin, less what is left", _figure(reason.needed))
+
+
+def _in_its_chain(reason: OrderReason) -> Iterator[str]:
+    source = reason.line.supplied_from
+    if reason.unmet:
+        yield f"What {source} holds is shared, so that all run out at about the same time."
+    if source and reason.needed is not None:
+        yield f"It is kept fuller than if it were bought, so that {source} need hold less."
+    if reason.held_downstream is not None:
+        held = f", beyond the {quantity(reason.held_downstream)} that they have for that time"
+        held *= reason.held_downstream > 0
+        yield (
+            f"Draws are what other locations and recipes will take{held}."
+            " The margin is for the whole chain, less the margins that they hold."
+        )
 
 
 def _in_money(reason: OrderReason, currency: str) -> str:
@@ -82,22 +105,29 @@ def _in_money(reason: OrderReason, currency: str) -> str:
 
 def _outcome(reason: OrderReason, today: date) -> Step:
     line = reason.line
-    if not line.order_quantity:
+    amount, verb = (
+        (line.order_quantity, "order") if reason.to_make is None else (reason.to_make, "make")
+    )
+    if reason.unmet:
+        return Step(f"Its share, to transfer from {line.supplied_from}", exact(amount or 0))
+    if not amount:
         if line.next_order_day and reason.needed:
             return Step(
                 f"It should last until its next order day, {day(line.next_order_day, today)}", "0"
             )
-        return Step("Nothing to order", "0")
+        return Step(f"Nothing to {verb}", "0")
     rounding = [f"in packs of {exact(reason.pack_size)}"] if reason.pack_size else []
     if reason.minimum_order and reason.minimum_order > (reason.needed or 0):
         rounding.append(f"at least the minimum order of {exact(reason.minimum_order)}")
-    return Step(", ".join(["Order", *rounding]), exact(line.order_quantity))
+    action = f"Transfer from {line.supplied_from}" if line.supplied_from else verb.capitalize()
+    return Step(", ".join([action, *rounding]), exact(amount))
 
 
 def _percent(reason: OrderReason) -> str:
     """A level that was worked out is no closer than a whole percent, unless it is nearly 100."""
     percent = reason.service_level * 100
-    return f"{round(percent) if reason.unit_margin and percent < 99 else percent:.3g}%"
+    is_worked_out = reason.unit_margin or reason.line.supplied_from or reason.held_downstream
+    return f"{round(percent) if is_worked_out and percent < 99 else percent:.3g}%"
 
 
 def _figure(value: float | None) -> str:

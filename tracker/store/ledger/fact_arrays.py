@@ -1,6 +1,6 @@
 """Reads the facts of some items as arrays, each item from a day of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
@@ -58,16 +58,35 @@ def read(
     return found[(ids[item] == item_id) & (day >= first_days[item])]
 
 
-def receipts(
-    connection: Connection, ids: Ints, first_days: Ints, last_day: int, last_import: int | None
+def of_kinds(
+    connection: Connection,
+    wanted: Collection[Kind],
+    ids: Ints,
+    first_days: Ints,
+    last_day: int,
+    last_import: int | None = None,
 ) -> Facts:
-    """As `read`, without fetching the facts of other kinds."""
-    code = KIND_CODES[Kind.RECEIPTS]
-    feed_ids = np.flatnonzero(kinds(connection) == code).tolist()
-    found = read(
-        connection, ids if feed_ids else ids[:0], first_days, last_day, last_import, feed_ids
+    """As `read`, without fetching the facts of other kinds, or packed counts."""
+    feed_ids = imports.feeds_of_kinds(connection, wanted)
+    if not feed_ids:
+        return read(connection, ids[:0], first_days, last_day)
+    found = read(connection, ids, first_days, last_day, last_import, feed_ids)
+    return found[np.isin(found.kind, kinds(connection)[feed_ids])]
+
+
+def ever_in_stock(connection: Connection, first_counts: Mapping[int, date]) -> set[int]:
+    """Which of these items has been counted above 0. Most show it at their first count."""
+    ids = np.array(sorted(first_counts), np.int64)
+    days = np.array([day_number(first_counts[id_]) for id_ in ids.tolist()], np.int64)
+    counts = select(facts.c.item_id).where(
+        bulk.among(connection, facts.c.date, sorted(set(first_counts.values()))),
+        bulk.among(connection, facts.c.item_id, ids.tolist()),
+        facts.c.feed_id.in_(imports.feeds_of_kinds(connection, [Kind.COUNTS])),
     )
-    return found[found.kind == code]
+    found = set(connection.scalars(counts.where(facts.c.quantity > 0)))
+    rest = ~np.isin(ids, list(found))
+    later = of_kinds(connection, [Kind.COUNTS], ids[rest], days[rest], NEVER)
+    return found | set(ids[rest][later.item[later.quantity > 0]].tolist())
 
 
 def last_count(connection: Connection, ids: Sequence[int]) -> date | None:
@@ -77,11 +96,11 @@ def last_count(connection: Connection, ids: Sequence[int]) -> date | None:
 
 
 def kinds(connection: Connection) -> Ints:
-    """The code of each feed's kind, by the feed's id."""
+    """The code of each feed's kind, by the feed's id. To its own books, making is a delivery."""
     feeds = imports.all_feeds(connection)
     codes = np.zeros(max(feeds, default=0) + 1, dtype=np.int64)
     codes[list(feeds)] = [KIND_CODES[feed.kind] for feed in feeds.values()]
-    return codes
+    return np.where(codes == KIND_CODES[Kind.MADE], KIND_CODES[Kind.RECEIPTS], codes)
 
 
 def these(connection: Connection, column: ColumnElement[int], ids: Ints) -> ColumnElement[bool]:

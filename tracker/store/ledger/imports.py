@@ -93,6 +93,10 @@ def all_feeds(connection: Connection) -> dict[int, Feed]:
     return {id_: Feed(name, Kind(kind)) for id_, name, kind in rows}
 
 
+def feeds_of_kinds(connection: Connection, kinds: Collection[Kind]) -> list[int]:
+    return [id_ for id_, feed in all_feeds(connection).items() if feed.kind in kinds]
+
+
 def cover(
     connection: Connection,
     import_id: int,

@@ -50,7 +50,7 @@ def lines(
 ) -> Sequence[Row[*tuple[Any, ...]]]:
     """By order, with each one's state, and what its item says today as `item_...`."""
     # Each report has lines of its own, and an order is shown as the last to list it did.
-    later = order_lines.alias()
+    later, source = order_lines.alias(), items.alias()
     relisted = select(later.c.id).where(
         later.c.order_id == order_lines.c.order_id,
         later.c.item_id == order_lines.c.item_id,
@@ -64,10 +64,11 @@ def lines(
         .add_columns(*(items.c[name].label(f"item_{name}") for name in ("supplier", *AGREED)))
         .add_columns(func.coalesce(items.c.joined_to, items.c.id).label("head_id"))
         .add_columns(*states.c["open", "received", "overdue", "lapses"])
-        .add_columns(states.c.due.label("expected"))
+        .add_columns(states.c.due.label("expected"), source.c.location.label("supplied_from"))
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
         .join(items, items.c.id == order_lines.c.item_id)
         .outerjoin(states, states.c.line_id == order_lines.c.id)
+        .outerjoin(source, source.c.id == order_lines.c.source_id)
         .where(order_lines.c.overtaken.is_(None) | ~relisted.exists(), *conditions)
     )
     if most is not None:

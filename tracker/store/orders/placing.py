@@ -11,6 +11,7 @@ from sqlalchemy import Connection, bindparam, func, select
 from tracker.core.fact_kinds import Kind
 from tracker.core.text import match_key
 from tracker.store import bulk
+from tracker.store.orders import transfers
 from tracker.store.state import pending
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import facts, feeds, imports
@@ -36,6 +37,13 @@ class Document(NamedTuple):
     corrects: int | None = None  # the receipt line that it adds to, or takes from
 
 
+class Route(NamedTuple):
+    """Where a transfer comes from."""
+
+    name: str
+    source_id: int
+
+
 class _NewLine(NamedTuple):
     item_id: int
     import_id: int
@@ -44,10 +52,16 @@ class _NewLine(NamedTuple):
 
 
 def follow_facts(
-    connection: Connection, feed_id: int, first_day: date, last_day: date, adding: int = 0
+    connection: Connection,
+    feed_id: int,
+    first_day: date,
+    last_day: date,
+    adding: int = 0,
+    routes: Mapping[int, Route] | None = None,
 ) -> None:
     """Makes the lines of each item and day add up to its fact. The import that is `adding` gets
-    lines of its own; any other change resizes those that are there.
+    lines of its own; any other change resizes those that are there. `routes` make transfers of some
+    items' new lines.
     """
     said = select(facts.c.date, facts.c.item_id, facts.c.quantity, facts.c.import_id)
     said = said.where(facts.c.date.between(first_day, last_day), facts.c.feed_id == feed_id)
@@ -76,8 +90,17 @@ def follow_facts(
                 resized[line_id], missing = round(quantity + change, 9), round(missing - change, 9)
     _resize(connection, resized)
     terms = _terms_of(connection, [line.item_id for line in new])
-    headers = [(terms[line.item_id].supplier or "", "", line.starts) for line in new]
-    _add(connection, _order_ids(connection, feed_id, headers, {}), new, terms)
+    routes = routes or {}
+    bought = [line for line in new if line.item_id not in routes]
+    headers = [(terms[line.item_id].supplier or "", "", line.starts) for line in bought]
+    _add(connection, _order_ids(connection, feed_id, headers, {}), bought, terms)
+    if sent := [line for line in new if line.item_id in routes]:
+        headers = [(routes[line.item_id].name, "", line.starts) for line in sent]
+        no_deal = dict.fromkeys({*AGREED} - {"unit"}, [None] * len(sent))
+        sources: list[Any] = [routes[line.item_id].source_id for line in sent]
+        ids = _order_ids(connection, feed_id, headers, {})
+        _add(connection, ids, sent, terms, source_id=sources, **no_deal)
+        transfers.revise_sources(connection, order_lines.c.import_id == adding)
 
 
 def take_report(
@@ -180,6 +203,10 @@ def _add(
 
 def _resize(connection: Connection, quantities: Mapping[int, float]) -> None:
     """A line of nothing goes."""
+    if quantities:
+        transfers.revise_sources(
+            connection, bulk.among(connection, order_lines.c.id, [*quantities])
+        )
     if kept := [{"line": id_, "quantity": size} for id_, size in quantities.items() if size]:
         connection.execute(order_lines.update().where(order_lines.c.id == bindparam("line")), kept)
     if gone := [id_ for id_, size in quantities.items() if not size]:

@@ -10,7 +10,7 @@ from sqlalchemy import CTE, ColumnElement, Connection, Table, func, select
 
 from tracker.core.text import match_key
 from tracker.records import Supplier
-from tracker.store import bulk
+from tracker.store import bulk, locations
 from tracker.store.orders import listing
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.orders import order_lines, orders, suppliers
@@ -26,9 +26,10 @@ class Delivery(NamedTuple):
 
 
 def stated(connection: Connection) -> dict[str, Supplier]:
-    """By the key of their names."""
+    """By the key of their names, with the routes between locations."""
     rows = connection.execute(select(suppliers.c.name_key, *suppliers.c[*TERMS]))
-    return {key: Supplier(**dict(zip(TERMS, terms, strict=True))) for key, *terms in rows}
+    found = {key: Supplier(**dict(zip(TERMS, terms, strict=True))) for key, *terms in rows}
+    return found | locations.routes(connection)
 
 
 def change(connection: Connection, name: str, values: Mapping[str, Any]) -> None:
@@ -64,7 +65,8 @@ def item_ids(connection: Connection, keys: Collection[str]) -> list[int]:
         return []
     theirs = [name for name in spellings(connection) if match_key(name) in keys]
     wanted = bulk.among(connection, items.c.supplier, theirs) & items.c.supplier.is_not(None)
-    return sorted(connection.scalars(select(items.c.id).where(wanted)))
+    bought = connection.scalars(select(items.c.id).where(wanted, items.c.source_id.is_(None)))
+    return sorted([*bought, *locations.supplied_along(connection, keys)])
 
 
 def of_orders(connection: Connection, order_ids: Sequence[int]) -> dict[int, str]:
@@ -105,7 +107,8 @@ def deliveries(
     states = order_line_states
     arrivals = select(func.min(states.c.arrived)).where(states.c.order_id == orders.c.id)
     if on_their_terms:
-        arrivals = arrivals.where(items.c.id == states.c.item_id, items.c.lead_time_days.is_(None))
+        follows = items.c.lead_time_days.is_(None) | items.c.source_id.is_not(None)
+        arrivals = arrivals.where(items.c.id == states.c.item_id, follows)
     query = select(orders.c.supplier, orders.c.ordered, arrivals.scalar_subquery())
     query = query.where(_from(connection, keys), orders.c.ordered >= as_of - _HISTORY)
     first: dict[str, dict[date, date]] = defaultdict(dict)

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 from sqlalchemy import Connection, Integer, func, or_, select
 
+from tracker.core.fact_kinds import SUPPLIES
 from tracker.model.arrays import Floats, Ints, is_among
 from tracker.model.periods import NEVER, day_date, known_date
 from tracker.model.stock.lots import Dated, Lots
@@ -31,7 +32,9 @@ def load(
     np.minimum.at(first, dated.item[~dated.counted], dated.day[~dated.counted])
     if not (len(rows := np.flatnonzero(first < NEVER)) or len(dated)):
         return Lots.none()
-    came = fact_arrays.receipts(connection, members.id[rows], first[rows], until, last_import)
+    came = fact_arrays.of_kinds(
+        connection, SUPPLIES, members.id[rows], first[rows], until, last_import
+    )
     came = replace(came, item=members.head[rows[came.item]])
     return Lots.of(came, replace(dated, item=members.head[dated.item]), shelf_life)
 

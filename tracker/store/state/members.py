@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, exists, func, select
+from sqlalchemy import ColumnElement, Connection, exists, select
 
 from tracker.core.fact_kinds import Kind
-from tracker.model.arrays import Flags, Floats, Ints, Rows, is_among
+from tracker.model.arrays import Flags, Floats, Ints, Rows, is_among, timeline
 from tracker.model.periods import LONG_AGO, NEVER, day_number
 from tracker.store import bulk
 from tracker.store.ledger.fact_arrays import these
@@ -27,7 +28,7 @@ class Members(Rows):
     head: Ints  # a row of the heads
     location_key: NDArray[np.object_]
     old_code: Ints  # 0, or a number for each code that was merged into the head's
-    factor: Floats
+    factor: Floats  # of a recipe, from today on
 
     def of_heads(self, new_rows: Ints) -> Self:
         """For some of the heads: each one's new row, or -1."""
@@ -51,22 +52,35 @@ def parts_of(connection: Connection, heads: Heads) -> Members:
     return found[np.argsort(found.id, kind="stable")]
 
 
-def users_of(connection: Connection, heads: Heads) -> Members:
-    """The items whose recipes take these."""
+def users_of(connection: Connection, heads: Heads, *, ahead: bool = False) -> Members:
+    """The items whose recipes take these as they are sold, or else as they are made `ahead`."""
     query = (
         select(item_uses.c.source_id, item_uses.c.item_id, items.c.location_key, item_uses.c.factor)
         .join_from(item_uses, items, items.c.id == item_uses.c.source_id)
-        .where(these(connection, item_uses.c.item_id, heads.id))
+        .where(these(connection, item_uses.c.item_id, heads.id), item_uses.c.ahead == ahead)
         .order_by(item_uses.c.source_id, item_uses.c.item_id)
     )
     return _members(heads, [(*row[:3], 0, row[3]) for row in connection.execute(query)])
 
 
-def have_recipes(connection: Connection, ids: Ints) -> Flags:
-    query = select(func.coalesce(items.c.joined_to, items.c.id)).distinct()
-    query = query.join_from(item_uses, items, items.c.id == item_uses.c.source_id)
-    own = these(connection, items.c.id, ids) | these(connection, items.c.joined_to, ids)
-    return np.isin(ids, connection.scalars(query.where(own)).all())
+def factors_on(
+    connection: Connection, heads: Heads, users: Members, user: Ints, day: Ints
+) -> Floats:
+    """What the recipes of some rows of `users` took of their heads on these days."""
+    query = select(*item_uses.c["source_id", "item_id", "schedule"]).where(
+        these(connection, item_uses.c.item_id, heads.id), item_uses.c.schedule.is_not(None)
+    )
+    changed = {(a, b): steps for a, b, steps in connection.execute(query)} if len(user) else {}
+    if not changed:
+        return users.factor[user]
+    pairs = zip(users.id.tolist(), heads.id[users.head].tolist(), strict=True)
+    steps = [
+        (row, day_number(date.fromisoformat(since)), each)
+        for row, pair in enumerate(pairs)
+        for since, each in changed.get(pair, [(date.min.isoformat(), users.factor[row])])
+    ]
+    rows, days, factors = map(np.array, zip(*steps, strict=True))
+    return np.asarray(factors[timeline(rows, days).searchsorted(timeline(user, day), "right") - 1])
 
 
 def _members(heads: Heads, rows: Sequence[Sequence[Any]]) -> Members:

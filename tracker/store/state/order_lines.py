@@ -16,6 +16,7 @@ from tracker.model.stock.policy import Stream
 from tracker.store import bulk
 from tracker.store.arrays import dates, day_of, fetch, whole
 from tracker.store.ledger.fact_arrays import these
+from tracker.store.orders.transfers import is_transfer
 from tracker.store.state.members import Members
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.ledger import facts
@@ -165,13 +166,18 @@ def coming(connection: Connection, members: Members, as_of: int) -> Stream:
 def last_ordered(
     connection: Connection, members: Members, heads: int, as_of: int, days: int
 ) -> Ints:
-    """The day of each item's last order that stands, if it was within so many days."""
+    """The day of each item's last order that stands, if it was within so many days.
+
+    Stock that was moved from elsewhere than its source does not take the place of an order.
+    """
+    its_source = select(items.c.source_id).where(items.c.id == order_lines.c.item_id)
     query = (
         select(order_lines.c.item_id, day_of(connection, orders.c.ordered))
         .join_from(order_lines, orders, orders.c.id == order_lines.c.order_id)
         .outerjoin(states, states.c.line_id == order_lines.c.id)
         .where(order_lines.c.starts.between(day_date(as_of - days), day_date(as_of)))
         .where(states.c.closed.is_(None) | (states.c.received > 0))
+        .where(~is_transfer | (order_lines.c.source_id == its_source.scalar_subquery()))
         .where(these(connection, order_lines.c.item_id, members.id))
     )
     item_id, ordered = fetch(connection, query)

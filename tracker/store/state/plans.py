@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Boolean, ColumnElement, Connection, Date, Double, Select, func, select
 
+from tracker.core.enums import Made
 from tracker.model.arrays import Ints
 from tracker.model.plan.plans import Plans
 from tracker.store import bulk
@@ -30,6 +31,15 @@ def of_items(connection: Connection, ids: Ints) -> Plans:
 def to_order(connection: Connection) -> Plans:
     """Those on the order list."""
     return _load(connection, _query(connection).where(is_listed))
+
+
+def to_make(connection: Connection, *, everything: bool) -> list[int]:
+    """The ids of the items with a quantity to make, or else of all that are made ahead."""
+    wanted = plans.c.to_make > 0
+    if everything:
+        wanted |= (items.c.made == Made.AHEAD.value) & ~items.c.retired
+    query = select(items.c.id).outerjoin(plans, plans.c.item_id == items.c.id)
+    return list(connection.scalars(query.where(items.c.made.is_not(None), wanted)))
 
 
 def lines_by_supplier(connection: Connection) -> dict[str, int]:

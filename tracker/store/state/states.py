@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Table, select
+from sqlalchemy import ColumnElement, Connection, Table, false, select
 
 from tracker.model.arrays import Flags, Floats, Ints, Rows
 from tracker.model.demand import smoothing
@@ -49,6 +49,7 @@ class Heads(Rows):
     retired: Flags
     is_new: Flags  # it was given a start
     joined: Flags  # its facts are read as part of another item's
+    supplies_others: Flags  # at other locations
     provisional: Flags  # its state cannot be continued
     last_update: Ints  # LONG_AGO without a state
     coverage_checksum: Ints
@@ -84,6 +85,8 @@ def heads(connection: Connection, ids: Ints) -> Heads:
     found_from, provisional = unusual(
         connection, stock.c.item_id, ids, {stock.c.demand_from: None, stock.c.provisional: False}
     )
+    drawn_on = fact_arrays.these(connection, items.c.source_id, ids) if len(ids) else false()
+    sources = connection.scalars(select(items.c.source_id).where(drawn_on).distinct()).all()
     return Heads(
         id=ids,
         location_key=location,
@@ -96,6 +99,7 @@ def heads(connection: Connection, ids: Ints) -> Heads:
         retired=retired,
         is_new=np.isin(ids, [each.id for each in new_items.starts(connection, ids.tolist())]),
         joined=joined_to.astype(np.bool_),
+        supplies_others=np.isin(ids, sources),
         provisional=provisional,
         last_update=last_update,
         coverage_checksum=checksum,

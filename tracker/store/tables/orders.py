@@ -2,7 +2,7 @@
 
 from sqlalchemy import Column, Date, Double, Index, Integer, Table, Text
 
-from tracker.store.tables.columns import Key, flag, key, metadata, required
+from tracker.store.tables.columns import Key, flag, key, metadata, required, where
 
 # An item names its supplier in text, so there is a row only for one that has terms of its own.
 suppliers = Table(
@@ -50,7 +50,12 @@ order_lines = Table(
     Column("unit", Text),
     Column("pack_size", Double),
     Column("unit_cost", Double),
+    Column("source_id", Integer),  # of a transfer: the item whose stock it has left
+    Column("came_unentered", Double),  # of one that was cancelled: what came, but not on its order
     Index(None, "item_id", "starts"),
+    Index(
+        "ix_order_lines_source_id_starts", "source_id", "starts", **where("source_id IS NOT NULL")
+    ),
     sqlite_autoincrement=True,
 )
 

@@ -12,7 +12,7 @@ _FIGURES = (
     "on_hand opening on_order position rate days_of_cover reorder_point quantity lead_days"
     " service_level lead_demand stock_on_arrival cycle_demand safety_margin needed spare_days"
     " cost excess excess_value usual_lead_days lot_lasts_days margin expiring held_back busiest"
-    " unsold"
+    " unsold unmet to_make held_downstream"
 )
 
 plans = Table(
@@ -23,6 +23,7 @@ plans = Table(
     *(Column(name, Date) for name in _DAYS.split()),
     *(Column(name, Double) for name in _FIGURES.split()),
     *(required(name, Integer) for name in ("lead_source", "cycle_days")),
+    Column("source_id", Integer, nullable=False, server_default="0"),
     *(flag(name) for name in ("estimated", "last_chance", "dead")),
     Index("ix_plans_to_order", "supplier_key", "days_of_cover", **where("quantity > 0")),
     Index("ix_plans_excess", "excess_value", "excess", **where("excess > 0")),

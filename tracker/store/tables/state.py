@@ -80,7 +80,13 @@ order_line_states = Table(
 
 # What recipes come to: each unit of the source that goes uses so much of the item.
 item_uses = Table(
-    "item_uses", metadata, key("item_id"), key("source_id"), required("factor", Double)
+    "item_uses",
+    metadata,
+    key("item_id"),
+    key("source_id"),
+    required("factor", Double),  # from today on
+    flag("ahead"),  # it is used as the source is made, and not as it is sold
+    Column("schedule", JSON(none_as_null=True)),  # days and factors, unless it was always this
 )
 
 # Items that were brought up to date on their own, after a review. The next one takes them off.

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Depends
 from fastapi.security import HTTPBearer
 
-from tracker.web.api import actions, buying, events, history, links, lists, simulation
+from tracker.web.api import actions, buying, chains, events, history, links, lists, simulation
 from tracker.web.api.shapes import Refusal
 
 router = APIRouter(
@@ -19,6 +19,7 @@ router.include_router(lists.router)
 router.include_router(actions.router)
 router.include_router(simulation.router)
 router.include_router(buying.router)
+router.include_router(chains.router)
 router.include_router(links.router)
 router.include_router(events.router)
 router.include_router(history.router)

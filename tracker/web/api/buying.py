@@ -115,7 +115,7 @@ def list_orders(
 def place_orders(
     tracker: TheTracker, new: NewOrders, idempotency_key: IdempotencyKey = None
 ) -> Placed:
-    """Makes an order for each supplier, dated today. Nothing is sent to them."""
+    """Makes an order for each supplier or route, dated today. Nothing is sent to them."""
     listed = dashboard.order_lines(tracker.site, [(line.item, line.location) for line in new.lines])
     lines = [
         replace(

@@ -1,6 +1,9 @@
 """Recipes and merges."""
 
-from fastapi import APIRouter
+from datetime import date
+from typing import Annotated
+
+from fastapi import APIRouter, Query
 
 from tracker.records import Merge, RecipeLine
 from tracker.web.api.buying import Amount
@@ -12,14 +15,25 @@ router = APIRouter()
 
 
 @router.get("/recipes")
-def list_recipes(tracker: TheTracker, item: AnyItem = None) -> Listing[RecipeLine]:
-    return Listing(results=tracker.recipes(item), next=None)
+def list_recipes(
+    tracker: TheTracker,
+    item: AnyItem = None,
+    history: Annotated[bool, Query(description="Also lines that no longer hold.")] = False,
+) -> Listing[RecipeLine]:
+    return Listing(results=tracker.recipes(item, history=history), next=None)
 
 
 @router.patch("/recipes", status_code=204)
-def set_recipe(tracker: TheTracker, item: Words, components: dict[str, Amount]) -> None:
+def set_recipe(
+    tracker: TheTracker,
+    item: Words,
+    components: dict[str, Amount],
+    since: Annotated[
+        date | None, Query(description="By default today, and for a first recipe 0001-01-01.")
+    ] = None,
+) -> None:
     """Takes a quantity for each component's code. 0 takes one out."""
-    tracker.set_recipe(item, components)
+    tracker.set_recipe(item, components, since=since)
 
 
 @router.get("/merges")

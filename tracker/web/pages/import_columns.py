@@ -34,6 +34,8 @@ _GROUPS = {
         "receipts": "Received",
         "waste": "Waste",
         "adjustments": "Adjustment",
+        "transfers": "Transferred",
+        "made": "Made",
         "orders": "Ordered",
         "open_orders": "Still to come",
         "stockout_days": "Days out of stock",
@@ -47,7 +49,12 @@ _GROUPS = {
         "since": "First day covered",
         "expiry": "Expiry date",
     },
-    "Where": {"location": "Location", "shelf": "Bin or batch: they add up"},
+    "Where": {
+        "location": "Location",
+        "from": "Moved from",
+        "to": "Moved to",
+        "shelf": "Bin or batch: they add up",
+    },
     "Order": {
         "order_number": "Order number",
         "order_date": "Date ordered",

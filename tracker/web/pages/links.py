@@ -1,12 +1,14 @@
 """Recipes and merges: what selling an item takes of others, and codes that are one product."""
 
+from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
+from tracker.core.format import day
 from tracker.service.stock.outcomes import after_merging
 from tracker.web.pages.showing import review_and_show
-from tracker.web.parameters import Text, TheTracker, Words
+from tracker.web.parameters import Blank, Text, TheTracker, Words
 from tracker.web.rendering import render
 
 router = APIRouter()
@@ -26,10 +28,14 @@ def change_recipe(
     component: Code,
     quantity: Annotated[float, Form()],
     back: Annotated[Text, Form()] = "/recipes",
+    since: Annotated[Annotated[date | None, Blank], Form()] = None,
+    always: Annotated[bool, Form()] = False,
 ) -> Response:
-    unknown = " or ".join(tracker.set_recipe(item, {component: quantity}).unknown)
+    saved = tracker.set_recipe(item, {component: quantity}, since=date.min if always else since)
+    done = f"Saved, from {day(saved.since, tracker.site.today())}." if saved.since else "Saved."
+    unknown = " or ".join(saved.unknown)
     return review_and_show(
-        tracker, back, "Saved." + f" No item had the code {unknown}." * bool(unknown)
+        tracker, back, done + f" No item had the code {unknown}." * bool(unknown)
     )
 
 

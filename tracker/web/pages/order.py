@@ -58,7 +58,7 @@ def order(
         not found.lines and (supplier is not None or page > 1) and not now
     ):  # all of these have been ordered
         return order(request, tracker, None, 1, whole)
-    groups = groupby(found.lines, key=lambda line: match_key(line.supplier))
+    groups = groupby(found.lines, key=lambda line: match_key(line.ordered_from))
     return render(
         request,
         "order.html",
@@ -71,6 +71,7 @@ def order(
         shortfalls={match_key(short.supplier): short for short in found.shortfalls},
         placed_today=found.placed_today,
         seen=found.newest_line,
+        moves=[(line, secrets.token_hex(16)) for line in found.lines if line.move_from],
         page=page,
         more=found.listed > rows.stop,
     )

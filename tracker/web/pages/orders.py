@@ -158,7 +158,9 @@ def cancel(
     tracker: TheTracker, order_id: OrderId, undo: Annotated[bool, Form()] = False
 ) -> Response:
     tracker.cancel_order(order_id, undo=undo)
-    done = "It is open again." if undo else "Cancelled here. Remember to tell the supplier."
+    source = tracker.order_document(order_id).lines[0].supplied_from
+    told = f"It is back on the books of {source}." if source else "Remember to tell the supplier."
+    done = "It is open again." if undo else f"Cancelled here. {told}"
     return review_and_show(tracker, link("/orders/show", id=order_id), done)
 
 
