@@ -66,7 +66,9 @@ class ListFollower:
         self.shops = pl.DataFrame(
             {"item": [f"P{p}" for p in chain.product], "location": [f"Shop {n}" for n in shop]}
         )
-        self.depot = self.shops.select(pl.col("item").unique(True), location=pl.lit(_DEPOT))
+        self.depot = self.shops.select(
+            pl.col("item").unique(maintain_order=True), location=pl.lit(_DEPOT)
+        )
         stock: dict[str, object] = {"lead_time_days": 7 * DEPOT_LEAD}
         if isinstance(aim, Costs):
             stock |= {"aim": "profit", "holding_cost": aim.holding_cost(Period.WEEK)}

@@ -1,11 +1,12 @@
 """Nights at warehouse scale, beside peers that recompute the level from the year's CSV.
 
 python -m benchmarks.speed [--peers-python PATH] [--statsforecast] [--items N] [--nights N]
-    [--beside CHECKOUT] [SITE ...]
+    [--no-peers] [--beside CHECKOUT] [SITE ...]
 """
 
 import argparse
 import compileall
+import math
 import sys
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -17,6 +18,7 @@ from typing import Any
 from benchmarks.warehouse import NIGHTS, Cost, Warehouse, measure
 
 ITEMS = 100_000
+_PEERS = "pandas", "polars"
 SITES: dict[str, dict[str, Any]] = {
     "sales": {"items": ITEMS, "days": 365},
     "daily": {"items": ITEMS, "days": 365, "period": "day"},
@@ -24,6 +26,8 @@ SITES: dict[str, dict[str, Any]] = {
     "stock": {"items": ITEMS, "days": 365, "stock_days": 0},
     "stock-month": {"items": ITEMS, "days": 36, "stock_days": 30},
     "stock-year": {"items": ITEMS, "days": 365, "stock_days": 365},
+    "unrelated": {"items": 105_000, "days": 91, "stock_days": 0},
+    "chain": {"items": 105_000, "days": 91, "stock_days": 0, "shops": 20},
     "million": {"items": 10 * ITEMS, "days": 36, "stock_days": 0},
 }
 
@@ -32,6 +36,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers-python", default=sys.executable, help="one with pandas")
     parser.add_argument("--statsforecast", action="store_true", help="the slowest peer too")
+    parser.add_argument("--no-peers", action="store_true", help="compare the sites alone")
     parser.add_argument("--items", type=int, help="for all the sites and the peers")
     parser.add_argument("--nights", type=int, default=NIGHTS, choices=range(1, NIGHTS + 1))
     parser.add_argument("--beside", type=Path, help="another release, to run `stock` with too")
@@ -62,8 +67,8 @@ def main() -> None:
             note(f"{name}: load", site.load())
         # The peers and the sites take turns, so that a slow spell of the machine falls on all.
         for number in range(arguments.nights):
-            run_peer("pandas")
-            run_peer("polars")
+            for peer in () if arguments.no_peers else _PEERS:
+                run_peer(peer)
             for name, site in sites.items():
                 note(f"{name}: night", site.night(number))
                 if name in ("stock", "stock, beside"):
@@ -81,7 +86,7 @@ def _print_table(costs: Mapping[str, Sequence[Cost]]) -> None:
         print(f"\n| {unit} | mean | least | most | over pandas | over Polars | peak GB |")
         print("| --- |" + " ---: |" * 6)
         for label, each in sorted(times.items()):
-            ratios = (mean(each) / mean(times[peer]) for peer in ("pandas", "polars"))
+            ratios = (mean(each) / mean(times.get(peer, [math.nan])) for peer in _PEERS)
             peak = max(cost.gigabytes for cost in costs[label])
             figures = mean(each), min(each), max(each), *ratios, peak
             print(f"| {label} |", " | ".join(f"{figure:.2f}" for figure in figures), "|")

@@ -69,6 +69,7 @@ class Warehouse:
         days: int,
         *,
         stock_days: int | None = None,
+        shops: int = 0,
         stays_loaded: bool = False,
         checkout: Path | None = None,
         **settings: str,
@@ -76,9 +77,11 @@ class Warehouse:
         """With `stock_days`, it sends stock each night, and did so for as many days before.
 
         With `stays_loaded`, one process does all nights, as the daemon does. With `checkout`, the
-        commands are those of the release in that folder.
+        commands are those of the release in that folder. With `shops`, the items are those of a
+        depot and so many shops that it supplies.
         """
         self.folder, self.has_stock = folder, stock_days is not None
+        self._shops = [f"Shop {number}" for number in range(1, shops + 1)]
         self._daemon = ProcessPoolExecutor(1, get_context("spawn")) if stays_loaded else None
         self.env = os.environ | {f"TRACKER_{key.upper()}": text for key, text in settings.items()}
         self.env |= {"PYTHONPATH": str(checkout.resolve())} if checkout else {}
@@ -86,7 +89,7 @@ class Warehouse:
         folder.mkdir(parents=True)
         # A child's peak memory starts from its parent's, so this process has to stay small.
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            sizes = items, days, stock_days, self.first_night
+            sizes = items, shops, days, stock_days, self.first_night
             self.rows = pool.submit(_write_files, folder, *sizes).result()
 
     def tracker(self, *arguments: object) -> Cost:
@@ -96,6 +99,9 @@ class Warehouse:
         loading = self.tracker("import", "history.csv")
         for file in sorted(self.folder.glob("earlier-stock-*.csv")):
             loading = loading.then(self.tracker("import", file))
+        if self._shops:
+            terms = "--supplied-from", "Shop 0", "--lead-time", 2
+            loading = loading.then(self.tracker("locations", "set", *self._shops, *terms))
         return loading.then(self.tracker("review", "--as-of", self.first_night))
 
     def night(self, number: int) -> Cost:
@@ -135,21 +141,29 @@ def _opened(folder: Path) -> "Tracker":
     return tracker
 
 
-def _write_files(folder: Path, items: int, days: int, stock_days: int | None, first: date) -> int:
+def _write_files(
+    folder: Path, items: int, shops: int, days: int, stock_days: int | None, first: date
+) -> int:
     """An item that is down to ten days' stock gets a month's within days, with no receipt."""
     import numpy as np
     import polars as pl
 
     chance, supplier = np.random.default_rng(1), np.random.default_rng(2)
     rates = chance.lognormal(-1.6, 1.2, items)
-    codes = pl.Series([f"SKU{number:07}" for number in range(items)])
+    place, code = np.divmod(np.arange(items), items // (shops + 1))
+    named = {"item": pl.Series([f"SKU{number:07}" for number in code])}
+    named |= {"location": pl.Series([f"Shop {number}" for number in place])} if shops else {}
     stock = np.ceil(rates * supplier.uniform(10, 40, items)) + 2
+    if shops:  # the depot holds a few weeks of the shops' sales, and has a few of its own
+        stock[place == 0] += np.ceil(
+            np.bincount(code, rates) * supplier.uniform(2, 25, code[-1] + 1)
+        )
     history, earlier_stock = [], []
     for offset in range(-days, NIGHTS):
         sold, day = chance.poisson(rates), first + timedelta(offset)
         comes = (stock < sold) | ((stock <= 10 * rates + 1) & (supplier.random(items) < 0.3))
         stock += comes * (np.ceil(30 * rates) + sold + 1) - sold
-        rows = pl.select(item=codes, date=pl.lit(day), quantity=pl.Series(sold))
+        rows = pl.select(**named, date=pl.lit(day), quantity=pl.Series(sold))
         counts = rows.drop("quantity").with_columns(pl.Series("on hand", stock.astype(np.int64)))
         rows = rows.filter(pl.col("quantity") > 0)
         if offset >= 0:

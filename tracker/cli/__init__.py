@@ -19,7 +19,7 @@ _SHELL_EXPANDS_WILDCARDS = sys.platform != "win32"
 
 # In the order of the help.
 _MODULES = (
-    "running files sources facts reports alerts stock orders suppliers locations items"
+    "demo running files sources facts reports alerts stock orders suppliers locations items"
     " recipes making events history maintenance"
 )
 # These start without building the other commands.

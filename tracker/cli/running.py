@@ -4,7 +4,6 @@ import gc
 import os
 import signal
 import sys
-from datetime import date, datetime
 from enum import StrEnum, auto
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -15,11 +14,8 @@ from tracker.cli import parameters as p
 from tracker.cli.logs import logging_to
 from tracker.cli.output import notice, say
 from tracker.core.enums import Period
-from tracker.core.fact_kinds import Kind
-from tracker.options import ImportOptions
 
 if TYPE_CHECKING:
-    from tracker.api import Tracker
     from tracker.settings import Settings
 
 app = typer.Typer()
@@ -44,42 +40,6 @@ def init(
 
 
 @app.command()
-def demo(
-    once: Once = False,
-    folder: Annotated[Path, typer.Option(help="Where it keeps its files.")] = Path("tracker-demo"),
-) -> None:
-    """Run the daemon on generated sample data, in a folder of its own."""
-    from tracker.api import Tracker
-    from tracker.service.admin.demo import write_sample
-    from tracker.settings import load_settings
-
-    today = datetime.now().astimezone().date()
-    is_new = write_sample(folder, today)
-    config = folder / "tracker.toml"
-    # A real site's database or mail server may be in the environment, and must stay out of this.
-    settings = load_settings(config, overridable="web")
-    with Tracker(settings) as tracker:
-        if is_new:
-            _load_sample(tracker, folder, today)
-        tracker.review()
-        say("Two years at an imaginary café. This is what needs attention:")
-        say("")
-        for alert in tracker.alerts():
-            say(f"  {alert.kind:<12}{alert.message}")
-    say("")
-    say(f"The same news is saved as a mail in {folder / 'outbox'}. Things to try:")
-    say(f"  tracker --config {config} explain CUP-12    (three missed reviews, then one update)")
-    say(f"  tracker --config {config} reorder")
-    say(f"  tracker --config {config} reorder SYRUP --why    (its season is about to start)")
-    say(f"  tracker --config {config} explain MILK-2L    (most of it goes into lattes)")
-    say(f"  tracker --config {config} orders")
-    say(f"To start afresh, delete {folder}." + ("" if once else " To stop, press Ctrl-C."))
-    with logging_to(None):
-        worked = _run_daemon(settings, once=once)
-    raise typer.Exit(0 if worked else 1)
-
-
-@app.command()
 def run(
     context: typer.Context,
     once: Once = False,
@@ -93,7 +53,7 @@ def run(
     from tracker.settings import load_settings
 
     with logging_to(log):
-        worked = _run_daemon(load_settings(context.obj), once=once)
+        worked = run_daemon(load_settings(context.obj), once=once)
     raise typer.Exit(0 if worked else 1)
 
 
@@ -149,7 +109,7 @@ def review(
     notice(*result.notices)
 
 
-def _run_daemon(settings: "Settings", *, once: bool) -> bool:
+def run_daemon(settings: "Settings", *, once: bool) -> bool:
     from tracker.daemon import Daemon
 
     gc.enable()
@@ -160,15 +120,3 @@ def _run_daemon(settings: "Settings", *, once: bool) -> bool:
         return daemon.run_once()
     daemon.run()
     return True
-
-
-def _load_sample(tracker: "Tracker", folder: Path, today: date) -> None:
-    from tracker.service.admin.demo import promotions
-
-    tracker.import_items(folder / "items.csv")
-    tracker.import_suppliers(folder / "suppliers.csv")
-    tracker.import_recipes(folder / "recipes.csv")
-    tracker.import_files(sorted((folder / "samples").iterdir()))
-    tracker.import_file(folder / "orders.csv", ImportOptions(kind=Kind.ORDERS))
-    for name, item, first_day, last_day in promotions(today):
-        tracker.add_event(name, first_day, last_day, items=[item])

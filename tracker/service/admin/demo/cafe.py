@@ -1,31 +1,17 @@
 """Two years at an imaginary café, generated so that each kind of news turns up."""
 
-import csv
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from tracker.errors import InputError
+from tracker.service.admin.demo.samples import WEEKLY_RHYTHM, Row, draw, write_settings, write_sheet
 
 _WEEKS, _WEEKS_OF_BOOKS = 130, 14
-_WEEKLY_RHYTHM = (0.8, 0.8, 0.9, 1.0, 1.2, 1.3, 1.0)
-_SETTINGS = """\
-# The demo's settings. With no mail host, each digest is saved in outbox/.
-period = "week"
-currency = "£"
-
-[stock]
-business_name = "The demo café"
-
-[schedule]
-poll_seconds = 2
-"""
-Row = tuple[object, ...]
 
 
 class Product(NamedTuple):
@@ -79,38 +65,24 @@ def promotions(today: date) -> list[Promotion]:
     return [Promotion("Breakfast deal", _PROMOTED, day, day + timedelta(6)) for day in starts]
 
 
-def write_sample(folder: Path, today: date) -> bool:
-    """Returns False where an earlier demo is in the folder, which is then left as it is."""
-    settings = folder / "tracker.toml"
-    if settings.is_file() and settings.read_text("utf-8").startswith(_SETTINGS.partition("\n")[0]):
-        return False
-    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise InputError(f"{folder} holds something else. Name an empty folder with --folder.")
-
+def write_sample(folder: Path, today: date) -> None:
     chance = random.Random(1)
     end = today - timedelta(today.weekday() + 1)  # the last Sunday
     sundays = [end - timedelta(weeks=weeks) for weeks in reversed(range(26))]
     sales, samples = list(_sales(chance, end, today)), folder / "samples"
     books = [*_books(sales, sundays[-_WEEKS_OF_BOOKS:], today), *_napkins(chance, sundays)]
-    _write(samples / "till.csv", ("date", "item", "sold"), sales)
-    _write(samples / "supplies.csv", ("date", "item", "used"), _usage(chance, sundays))
-    _write(samples / "counts.csv", ("date", "item", "on hand", "received"), books)
-    _write(
+    write_sheet(samples / "till.csv", ("date", "item", "sold"), sales)
+    write_sheet(samples / "supplies.csv", ("date", "item", "used"), _usage(chance, sundays))
+    write_sheet(samples / "counts.csv", ("date", "item", "on hand", "received"), books)
+    write_sheet(
         folder / "orders.csv", ("date", "item", "ordered"), [(today - timedelta(1), _UNDER_WAY, 72)]
     )
     products = [product[:5] for product in (*_STOCKED, _CUPS, _SPRAY, _NAPKINS)]
-    _write(folder / "items.csv", Product._fields[:5], [*products, (*_LATTE[:2], "", "", "")])
-    _write(folder / "suppliers.csv", _SUPPLIERS[0], _SUPPLIERS[1:])
+    write_sheet(folder / "items.csv", Product._fields[:5], [*products, (*_LATTE[:2], "", "", "")])
+    write_sheet(folder / "suppliers.csv", _SUPPLIERS[0], _SUPPLIERS[1:])
     recipe = [(_LATTE.item, *line) for line in _RECIPE.items()]
-    _write(folder / "recipes.csv", ("item", "component", "quantity"), recipe)
-    settings.write_text(_SETTINGS, encoding="utf-8")
-    return True
-
-
-def _draw(chance: random.Random, mean: float) -> int:
-    """Sales that come one by one, at random."""
-    tries = int(mean * 10) + 1
-    return sum(chance.random() < mean / tries for _ in range(tries))
+    write_sheet(folder / "recipes.csv", ("item", "component", "quantity"), recipe)
+    write_settings(folder, "The demo café")
 
 
 def _sales(chance: random.Random, end: date, today: date) -> Iterator[tuple[date, str, int]]:
@@ -119,13 +91,13 @@ def _sales(chance: random.Random, end: date, today: date) -> Iterator[tuple[date
     for offset in range(1 - 7 * _WEEKS, (today - end).days):
         day = end + timedelta(offset)
         for product in (*_STOCKED, _LATTE):
-            rate = product.per_day * _WEEKLY_RHYTHM[day.weekday()]
+            rate = product.per_day * WEEKLY_RHYTHM[day.weekday()]
             rate *= product.lately if offset > -35 else 1
             if product.item == _SEASONAL and 7 < offset % 365 <= 77:  # its season is about to start
                 rate *= 6
             if product.item == past.item and past.first_day <= day <= past.last_day:
                 rate *= 2.5
-            if sold := _draw(chance, rate):
+            if sold := draw(chance, rate):
                 yield day, product.item, sold
 
 
@@ -152,7 +124,7 @@ def _usage(chance: random.Random, sundays: list[date]) -> Iterator[Row]:
     """The cups miss three reviews and catch up. The spray has not been reviewed for weeks."""
     for product, reviews in ((_CUPS, sundays[:-5] + sundays[-2:]), (_SPRAY, sundays[:-6])):
         for earlier, day in pairwise([reviews[0] - timedelta(7), *reviews]):
-            yield day, product.item, _draw(chance, product.per_day * (day - earlier).days)
+            yield day, product.item, draw(chance, product.per_day * (day - earlier).days)
 
 
 def _napkins(chance: random.Random, sundays: list[date]) -> Iterator[Row]:
@@ -160,13 +132,7 @@ def _napkins(chance: random.Random, sundays: list[date]) -> Iterator[Row]:
     on_hand = 60
     days = [day for day in sundays[:-1] if chance.random() < 0.7] + sundays[-1:]
     for earlier, day in pairwise([days[0], *days]):
-        on_hand -= _draw(chance, _NAPKINS.per_day * (day - earlier).days)
+        on_hand -= draw(chance, _NAPKINS.per_day * (day - earlier).days)
         received = 60 if on_hand < 30 else 0
         on_hand += received
         yield day, _NAPKINS.item, on_hand, received or ""
-
-
-def _write(path: Path, header: Iterable[object], rows: Iterable[Row]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([header, *rows])

@@ -1,0 +1,1 @@
+"""Generated businesses to try the product on."""
