@@ -7,6 +7,7 @@ from urllib.parse import unquote
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.service.chains import depots
 from tests.web.visiting import facts_of, stock
 from tracker.web import serving
 
@@ -195,6 +196,37 @@ def test_from_the_order_to_the_delivery(kiosk, browse, device):
     assert facts_of(kiosk, "receipts") == {"TEA": 18, ODD: 24}
     assert [(line.item, line.open) for line in kiosk.orders()] == [("TEA", 6)]
     assert (kiosk.line("TEA").on_hand, kiosk.line("TEA").on_order) == (3 + 18, 6)
+
+
+def test_from_the_question_about_a_depot_to_a_transfer_received_on_a_phone(kiosk, browse):
+    depots.with_adjustments(kiosk, 8, 1000)
+    page = browse("/", **PHONE)
+    kiosk.review()
+    page.reload()
+    page.get_by_role("link", name="Answer").click()
+    expect(page.get_by_label("Supplied from")).to_have_value("Depot")
+    page.get_by_label("Days from a transfer").fill("2")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("status")).to_contain_text("East, North, South")
+    before = depots.on_hand(kiosk)
+
+    page.goto("/order")
+    transfer = page.locator("form.order", has_text="Depot → North")
+    transfer.get_by_label("How many").fill("80")
+    transfer.get_by_role("button", name="Place the transfer").dblclick()
+    page.get_by_label("Today's orders").get_by_role("link").click()
+    expect(page.locator("h1")).to_contain_text("Depot to North")
+    assert depots.on_hand(kiosk) == before | {"Depot": 920}
+
+    page.get_by_role("link", name="Receive the delivery").click()
+    page.get_by_role("spinbutton").fill("75")
+    page.get_by_label("What is missing will not come").check()
+    page.get_by_role("button", name="Save the delivery").dblclick()
+    expect(page.get_by_role("status")).to_be_visible()
+    assert depots.on_hand(kiosk) == before | {"Depot": 925, "North": before["North"] + 75}
+    for path in ("/locations", "/location?name=North", "/make", "/orders/show?id=1"):
+        page.goto(path)
+        assert page.evaluate("document.documentElement.scrollWidth") == 360, path
 
 
 def test_giving_columns_their_roles_on_a_phone(kiosk, browse):

@@ -109,7 +109,7 @@ def _read_rows(table: Table, recalled: Recalled, context: Context, remarks: Rema
     amounts = at_both_ends(book_moves(amounts, plan, remarks), remarks)
     amounts, items = identify(amounts, plan.settings.location, remarks, context.known)
     amounts, units = in_one_unit(amounts, items, context.known, remarks)
-    check_bins(items, table, plan)
+    check_bins(items, table, plan, context.known)
     amounts = book_transfers(amounts, items, plan, remarks)
     unused.check_unused(cells, amounts, items, table, plan, remarks)
     amounts = last_counts(amounts, plan, remarks)

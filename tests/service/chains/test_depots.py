@@ -2,30 +2,21 @@
 
 import pytest
 
-from tests.service.chains.depots import SHOPS, count, declare, lines, on_hand, quantities, sell, why
+from tests.service.chains.depots import (
+    SHOPS,
+    count,
+    declare,
+    lines,
+    on_hand,
+    quantities,
+    sell,
+    send_weekly,
+    why,
+    with_adjustments,
+)
 from tests.shop import covers, day, everything
 from tracker import InputError, Kind
 from tracker.service.plan import renewing
-
-
-def send_weekly(shop, weeks, arrives_as="adjustment"):
-    """70 to each shop on Mondays, entered as adjustments."""
-    mondays = [day(7 * week) for week in range(weeks)]
-    shop.load("item,location,date,adjustment", [("A", "Depot", d, -210) for d in mondays])
-    shop.load(
-        f"item,location,date,{arrives_as}", [("A", at, d, 70) for at in SHOPS for d in mondays]
-    )
-
-
-def with_adjustments(shop, weeks, left, arrives_as="adjustment"):
-    last = 7 * weeks - 1
-    sell(shop, 0, last)
-    send_weekly(shop, weeks, arrives_as)
-    for week in range(weeks):
-        count(shop, 7 * week + 6, Depot=left + 210 * (weeks - 1 - week))
-    count(shop, last, East=30, North=30, South=30)
-    shop.set_item("A", supplier="Mill", lead_time_days=14)
-    shop.review_on(last + 1)
 
 
 @pytest.mark.parametrize("arrives_as", ["adjustment", "received"])
@@ -42,6 +33,11 @@ def test_a_depot_is_noticed_and_needs_only_the_answer(shop, arrives_as):
     assert {(a.kind, a.location) for a in shop.alerts()} == {
         ("reorder", at) for at in (*SHOPS, "Depot")
     }
+
+
+def test_a_depot_that_sells_nothing_waits_for_nothing(chain):
+    [depot] = chain.status("A", "Depot")
+    assert (depot.level, depot.waiting_for) == (None, "")
 
 
 def test_it_is_asked_about_once(shop):
@@ -294,3 +290,10 @@ def test_spare_stock_is_offered_before_buying(shop):
     shop.transfer("A", north.move_quantity, "East", "North")
     assert quantities(shop)["North"] == 0
     assert on_hand(shop)["East"] == 282 - north.move_quantity
+
+
+def test_the_stock_list_of_many_known_shops_is_not_taken_for_bins(shop):
+    shop.today, places = day(2), [(f"I{n // 2}", f"Shop {n}") for n in range(30)]
+    shop.load("item,location,date,sold", [(*place, day(0), 1) for place in places])
+    shop.load("item,location,date,on hand", [(*place, day(1), 5) for place in places])
+    assert sum(fact.kind == "counts" for fact in shop.ledger()) == 30

@@ -116,13 +116,13 @@ def _waiting_for(view: StoreView, batch: ItemBatch, has_level: Flags) -> list[st
 
     @cache
     def explain(
-        sells: bool, end: int, reach: int, has_level: bool, counted: bool, used: bool
+        sells: bool, end: int, reach: int, is_known: bool, counted: bool, used: bool
     ) -> str:
         if sells and end > sales_until:
             return f"the {calendar.period} that ends on {day_date(end)} to be over"
         if sells:
             return f"sales up to {day_date(end)}: they reach {day_date(reach)}"
-        if has_level:
+        if is_known:
             return ""
         return "a review" if used else "a second count" if counted else "usage, sales or counts"
 
@@ -130,7 +130,7 @@ def _waiting_for(view: StoreView, batch: ItemBatch, has_level: Flags) -> list[st
         first_sale < NEVER,
         period_end,
         batch.coverage.reach,
-        has_level,
+        has_level | (batch.heads.supplies_others & ~batch.has(Kind.USAGE)),
         batch.has(Kind.COUNTS),
         batch.has(Kind.USAGE),
     )

@@ -72,7 +72,10 @@ def _by_the_forecast(reason: OrderReason, today: date) -> Iterator[Step]:
     yield Step(f"{demand} in the {cycle} until {end}", _figure(reason.cycle_demand))
     chance = _percent(reason)
     packs = " (whole packs add to it)" * ((reason.pack_size or 0) > 1)
-    yield Step(f"Safety margin, for a {chance} chance of not running out{packs}", _figure(margin))
+    name = "Safety margin"
+    if margin < 0 and reason.held_downstream:
+        name += " (below 0, as the others hold more than all need)"
+    yield Step(f"{name}, for a {chance} chance of not running out{packs}", _figure(margin))
     yield Step("Needed: that demand and the margin, less what is left", _figure(reason.needed))
 
 
@@ -116,7 +119,8 @@ def _outcome(reason: OrderReason, today: date) -> Step:
                 f"It should last until its next order day, {day(line.next_order_day, today)}", "0"
             )
         return Step(f"Nothing to {verb}", "0")
-    rounding = [f"in packs of {exact(reason.pack_size)}"] if reason.pack_size else []
+    is_packed = reason.pack_size not in (None, 0, 1)
+    rounding = [f"in packs of {exact(reason.pack_size or 0)}"] if is_packed else []
     if reason.minimum_order and reason.minimum_order > (reason.needed or 0):
         rounding.append(f"at least the minimum order of {exact(reason.minimum_order)}")
     action = f"Transfer from {line.supplied_from}" if line.supplied_from else verb.capitalize()

@@ -30,11 +30,11 @@ _PRODUCTS = (
     Product("TOWEL", "Linen tea towel", "Weavers", 4.20, 20, 9, 3, (3, 5, 2)),
     Product("THROW", "Wool throw", "Weavers", 24.00, 5, 1.2, 8, (9, 14, 900)),
     Product("CARD", "Greeting card", "Print works", 0.45, 100, 30, 50, (18, 20, 4)),
-    Product("GIFT", "Gift box", "", 6.50, 1, 5, 2, (12, 9, 16)),
+    Product("GIFT", "Gift box", "", 6.50, 1, 5, 4, (9, 6, 4)),
     Product("CARTON", "Carton for gift boxes", "Print works", 0.60, 50, 0, 0),
 )
 _GIFT = {"CANDLE": 1, "SOAP": 2, "CARTON": 1}
-_CARTONS = 30
+_CARTONS = 5
 _SUPPLIERS = (("Chandlery", 14), ("Weavers", 28), ("Print works", 7))
 
 
