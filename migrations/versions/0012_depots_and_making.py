@@ -14,7 +14,7 @@ Key = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 NEW_COLUMNS: dict[str, dict[str, Any]] = {
     "items": {"supplied_from": sa.Text, "source_id": sa.Integer, "made": sa.Text},
     "item_uses": {"schedule": sa.JSON},
-    "order_lines": {"source_id": sa.Integer, "came_unentered": sa.Double},
+    "order_lines": {"source_id": sa.Integer, "came_unentered": sa.Double, "expires": sa.Date},
     "plans": dict.fromkeys(("unmet", "to_make", "held_downstream"), sa.Double),
 }
 NEW_INDEXES = [

@@ -7,6 +7,7 @@ import pytest
 from tests.service.chains import depots
 from tests.shop import day, everything, snapshot
 from tracker import Kind
+from tracker.errors import UnclearError
 from tracker.options import Upload
 
 
@@ -210,3 +211,8 @@ def test_a_new_ingredient_is_bought_at_once_and_the_old_one_no_more(cafe):
     [oat] = cafe.reorder()
     assert (oat.item, oat.on_hand, cafe.line("MILK").on_hand) == ("OAT", 30, 32)
     assert 56 <= oat.order_quantity <= 66
+
+
+def test_a_column_called_made_is_first_offered_as_that(shop):
+    with pytest.raises(UnclearError, match=r"these:\s+--column quantity=made --kind made"):
+        shop.load("date,item,made", [(day(0), "BASE", 5)])

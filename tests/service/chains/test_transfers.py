@@ -205,3 +205,29 @@ def test_another_quantity_counts_too_and_is_pointed_out(chain, sent):
     chain.review()
     assert stock(chain) == (905, 50, 75)
     assert any("cancel that transfer" in notice for notice in result.notices)
+
+
+def test_goods_keep_their_date_on_the_way_and_expire_at_the_depot(chain):
+    """The depot's 1,000 were counted on day 55, and keep for ten days: until day 64."""
+    chain.set_item("A", shelf_life_days=10)
+    [line] = chain.transfer("A", 500, "Depot", "North").orders
+    chain.today = day(58)
+    chain.receive_order(line.id)
+    for last, north, depot in ((62, 30 + 500 - 70, 500), (65, 0, 0)):
+        sell(chain, 56, last, North=10)
+        chain.review_on(last + 1)
+        assert (on_hand(chain)["North"], on_hand(chain)["Depot"]) == (north, depot)
+
+
+def test_a_shop_is_sent_no_more_than_sells_before_the_sources_date(chain):
+    chain.record("A", 1000, kind=Kind.COUNTS, location="Depot", expires=day(61))
+    # It arrives on day 58, when 10 are left, and can be sold for four days.
+    assert 30 <= lines(chain)["North"].order_quantity < 40
+
+
+def test_what_expired_on_the_way_can_be_received(chain):
+    chain.record("A", 1000, kind=Kind.COUNTS, location="Depot", expires=day(56))
+    [line] = chain.transfer("A", 500, "Depot", "North").orders
+    chain.today = day(58)
+    chain.receive_order(line.id)
+    assert chain.orders() == []

@@ -37,7 +37,9 @@ def kind_offers(label: str, likeliest: Iterable[str]) -> list[Offer]:
             return flag("waste", label)
         return flag("sales", f"-{label}") if meaning == "returns" else Flag("kind", meaning)
 
-    return [Offer((chooses(m),), MEANINGS[m]) for m in dict.fromkeys([*likeliest, *MEANINGS])]
+    named = [meaning for meaning in MEANINGS if meaning == label.lower()]
+    ranked = dict.fromkeys([*named, *likeliest, *MEANINGS])
+    return [Offer((chooses(meaning),), MEANINGS[meaning]) for meaning in ranked]
 
 
 def column_offers(table: Table, field: str, columns: Iterable[int]) -> list[Offer]:

@@ -65,12 +65,14 @@ def holds_transfers_only(columns: Columns, context: Context) -> bool:
     if "location" not in columns.of and (is_named_so or context.known.locations(names) == names):
         return True
     start, end = (columns.table.label(ends[end]) for end in _ENDS)
+    transfers = Offer((Flag("kind", "transfers"),), "transfers between your own locations")
+    log = Offer((flag("move", end),), "a meaning per destination")
+    is_mostly_ours = 2 * len(context.known.locations(names)) >= len(names)
     raise UnclearError(
         f"{columns.table.name}: its rows go from {quoted(start)} to {quoted(end)}, so some may be "
         "deliveries or transfers.",
         [
-            Offer((Flag("kind", "transfers"),), "transfers between your own locations"),
-            Offer((flag("move", end),), "a meaning per destination"),
+            *((transfers, log) if is_mostly_ours else (log, transfers)),
             Offer((Flag("kind", "sales"),), "sales only"),
         ],
     )

@@ -1,7 +1,7 @@
 """Plans items that draw on one another: shops before their depot, and products before parts."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Links(Rows):
 def plan_together(alone: Sequence[Planning], links: Links) -> list[tuple[Planning, Plans]]:
     """Takes plannings of items' own demand, each of one tier and the lowest tier first."""
     plannings: list[Planning] = []
-    for planning in alone:
+    for planning in (_as_old_as_its_sources(each, alone) for each in alone):
         draws = list(_draws_on(planning, plannings, links))
         plannings.append(DrawnOutflow(planning, draws).planning() if draws else planning)
     plans = [planning.plans() for planning in plannings]
@@ -57,6 +57,23 @@ def plan_together(alone: Sequence[Planning], links: Links) -> list[tuple[Plannin
         if source.downstream:
             _share_out(own, source, list(zip(plannings, plans, strict=True)))
     return list(zip(plannings, plans, strict=True))
+
+
+def _as_old_as_its_sources(planning: Planning, every: Sequence[Planning]) -> Planning:
+    """What is sent on keeps for as long as its source's stock has left, on average."""
+    terms, today = planning.terms, planning.days.today
+    gone = np.full(len(planning.item_id), np.nan)
+    for sources in (each for each in every if len(each.lots)):
+        lots, count = sources.lots[sources.lots.day > today], len(sources.item_id)
+        day_sum, held = (totals(lots.item, lots.quantity * by, count) for by in (lots.day, 1))
+        rows = np.flatnonzero(is_among(terms.source_id, sources.item_id))
+        gone[rows] = ratio(day_sum, held, np.nan)[
+            sources.item_id.searchsorted(terms.source_id[rows])
+        ]
+    if np.isnan(gone).all():
+        return planning
+    left = np.maximum(np.rint(gone) - terms.arrival(today), 1)
+    return replace(planning, terms=replace(terms, shelf_life=np.fmin(terms.shelf_life, left)))
 
 
 def _draws_on(sources: Planning, lower: Sequence[Planning], links: Links) -> Iterator[Draws]:

@@ -71,7 +71,7 @@ def write_off(state: StateArrays, today: Movements, fresh: Freshness) -> Floats:
     state["undated"][fresh.all_keeps] = np.maximum(state["balance"], 0)[fresh.all_keeps]
     state["undated_expires"][fresh.all_keeps] = NEVER
     state["undated"] *= state["undated_expires"] >= today.day
-    expired = _beyond(state, fresh.by_morning + state["undated"])
+    expired = _beyond(state, today, fresh.by_morning + state["undated"])
     state["balance"] -= expired
     state["written_off"] += expired
     return expired
@@ -89,7 +89,7 @@ def before_a_count(state: StateArrays, today: Movements, fresh: Freshness) -> Fl
     """
     missing = np.nan_to_num(state["balance"] - state["assumed"] - today.count)
     keeps = fresh.overnight + state["undated"] * (state["undated_expires"] > today.day)
-    cleared = np.minimum(_beyond(state, keeps), missing.clip(min=0)) * (today.count >= keeps)
+    cleared = np.minimum(_beyond(state, today, keeps), missing.clip(min=0)) * (today.count >= keeps)
     state["balance"] -= cleared
     found = _put_back(state, -missing)
     state["written_off"] *= np.isnan(today.count)
@@ -116,10 +116,11 @@ def undated(state: StateArrays) -> tuple[Floats, Ints]:
     )
 
 
-def _beyond(state: StateArrays, keeping: Floats) -> Floats:
+def _beyond(state: StateArrays, today: Movements, keeping: Floats) -> Floats:
     """Where use is neither measured nor usual yet, nothing says that any is left."""
     left = state["balance"] - state["assumed"] - keeping
-    return np.asarray(np.maximum(left, 0).round(DECIMALS) * (state["unrated"] == 0))
+    is_known = (state["unrated"] == 0) | today.only_sends
+    return np.asarray(np.maximum(left, 0).round(DECIMALS) * is_known)
 
 
 def _put_back(state: StateArrays, most: Floats) -> Floats:

@@ -83,7 +83,7 @@ def drafts(view: StoreView, ids: Sequence[int], *, now: bool = False) -> Iterato
             shelves=shelves,
             opening=opening,
             open_orders=order_lines.coming(connection, batch.members, view.as_of),
-            lots=_on_shelf(view, batch, opening),
+            lots=lots_on_shelf(view, batch, opening),
             outflow=outlook,
             terms=_terms(view, batch, days, past, now=now),
             past=past,
@@ -179,7 +179,7 @@ def _usual_lead_days(
     return usual
 
 
-def _on_shelf(view: StoreView, batch: ItemBatch, opening: Floats) -> Stream:
+def lots_on_shelf(view: StoreView, batch: ItemBatch, opening: Floats) -> Stream:
     connection, days = view.connection, (np.full(len(batch), view.as_of - 1), view.as_of)
     found = lots.load(connection, batch.members, batch.shelf_life, days)
     if len(found) or not np.isnan(batch.shelf_life).all():

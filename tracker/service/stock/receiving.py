@@ -51,10 +51,12 @@ def receive(site: Site, order_id: int, came: Delivery, once_key: str | None) -> 
             )
         before = [each.receipt for each in receipts.of_order(connection, order_id)]
         _refuse_if_changed(lines, came.seen or {}, before)
-        amounts = _amounts(lines, came.quantities)
+        amounts, day = _amounts(lines, came.quantities), came.day or site.today()
         for key, amount in amounts.items():
-            _question(named(lines, key), amount, came, came.day or site.today(), before)
-        dates = _expiry_dates(lines, came.expires)
+            _question(named(lines, key), amount, came, day, before)
+        # What expired on the way has still come, and is written off the next morning.
+        sent = {(x.item, x.location): max(row.expires, day) for row, x in own if row.expires}
+        dates = sent | _expiry_dates(lines, came.expires)
         facts = [
             NewFact(
                 item,

@@ -1,7 +1,8 @@
 """Checks transfers before they are placed: none may take more than its source holds."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from tracker.core.routes import route_name
 from tracker.core.text import match_key
 from tracker.core.units import unit_key
 from tracker.errors import ConflictError, InputError, NotFoundError
+from tracker.model.arrays import running, starts, timeline
+from tracker.model.periods import day_date, day_number
 from tracker.records import Item, OrderLine
+from tracker.service.plan.drafts import lots_on_shelf
 from tracker.service.state.view import StoreView
 from tracker.store import items
 from tracker.store.orders.placing import Route
@@ -27,11 +31,9 @@ def routes_for(view: StoreView, lines: Sequence[OrderLine]) -> list[Route | None
     ids = sorted({*source_ids, *own_ids} - {0})
     known = dict(zip(ids, items.described(view.connection, ids), strict=True))
     taken: dict[int, float] = defaultdict(float)
-    routes = []
     for line, source_id, own_id in zip(sent, source_ids, own_ids, strict=True):
         _check(line, known.get(source_id), known.get(own_id))
         taken[source_id] += line.order_quantity or 0
-        routes.append(Route(route_name(known[source_id].location, line.location), source_id))
     held = stock.shelves(view.connection, np.array(sorted(taken))).on_hand.clip(min=0)
     for id_, there in zip(sorted(taken), held.tolist(), strict=True):
         if taken[id_] > there + 1e-6:  # never where its stock is unknown
@@ -40,8 +42,27 @@ def routes_for(view: StoreView, lines: Sequence[OrderLine]) -> list[Route | None
                 f" {exact(taken[id_])} cannot be sent, and nothing was placed. Send less, or count"
                 " it there if the books are wrong."
             )
-    in_turn = iter(routes)
+    dates = dict(_expiry_dates(view, taken))
+    in_turn = (
+        Route(route_name(known[id_].location, line.location), id_, dates.get(id_))
+        for line, id_ in zip(sent, source_ids, strict=True)
+    )
     return [next(in_turn) if line.supplied_from else None for line in lines]
+
+
+def _expiry_dates(view: StoreView, taken: Mapping[int, float]) -> Iterator[tuple[int, date]]:
+    """The oldest stock is sent first, and all that is sent gets the date of its middle unit."""
+    for batch in view.batches(sorted(taken)):
+        ids = batch.heads.id
+        lots = lots_on_shelf(
+            view, batch, np.nan_to_num(stock.shelves(view.connection, ids).on_hand)
+        )
+        lots = lots[lots.day > day_number(view.site.today())]
+        lots = lots[np.argsort(timeline(lots.item, lots.day))]
+        middle = np.array([taken[id_] for id_ in ids.tolist()]) / 2
+        lots = lots[running(np.add, lots.quantity, starts(lots.item)) >= middle[lots.item]]
+        lots = lots[starts(lots.item)]
+        yield from zip(ids[lots.item].tolist(), map(day_date, (lots.day - 1).tolist()), strict=True)
 
 
 def _refuse_two_ways(lines: Sequence[OrderLine]) -> None:

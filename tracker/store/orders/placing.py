@@ -42,6 +42,7 @@ class Route(NamedTuple):
 
     name: str
     source_id: int
+    expires: date | None
 
 
 class _NewLine(NamedTuple):
@@ -98,8 +99,9 @@ def follow_facts(
         headers = [(routes[line.item_id].name, "", line.starts) for line in sent]
         no_deal = dict.fromkeys({*AGREED} - {"unit"}, [None] * len(sent))
         sources: list[Any] = [routes[line.item_id].source_id for line in sent]
+        dates = [(day := routes[line.item_id].expires) and day.isoformat() for line in sent]
         ids = _order_ids(connection, feed_id, headers, {})
-        _add(connection, ids, sent, terms, source_id=sources, **no_deal)
+        _add(connection, ids, sent, terms, source_id=sources, expires=dates, **no_deal)
         transfers.revise_sources(connection, order_lines.c.import_id == adding)
 
 

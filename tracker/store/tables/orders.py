@@ -52,6 +52,7 @@ order_lines = Table(
     Column("unit_cost", Double),
     Column("source_id", Integer),  # of a transfer: the item whose stock it has left
     Column("came_unentered", Double),  # of one that was cancelled: what came, but not on its order
+    Column("expires", Date),  # of a transfer: the last day of most of the stock that it took
     Index(None, "item_id", "starts"),
     Index(
         "ix_order_lines_source_id_starts", "source_id", "starts", **where("source_id IS NOT NULL")
