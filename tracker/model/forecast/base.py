@@ -12,8 +12,6 @@ from tracker.model.forecast.open_days import Spans
 from tracker.model.state import Shapes, StateArrays
 
 NO_POOL: Floats = np.zeros(0)
-# A figure that may be added to a state for forecasting: items × families × the sums of their kin.
-KIN = "kin"
 # Until it is measured: errors of neighbouring periods lean the same way, so that variance grows
 # faster than the span, by this power.
 FIRST_RUN_ON = 0.35
@@ -97,6 +95,13 @@ class Forecaster(ABC):
     def pool(self, state: StateArrays) -> Floats:
         """What these items can teach the others, as sums over items."""
         return NO_POOL
+
+    def with_borrowed(self, state: StateArrays, pool: Floats, kin: Floats | None) -> StateArrays:
+        """Adds what the items borrow from the site and their kin, once for all later forecasts.
+
+        `kin` is items × ties × the sums of the others' `kin_shares`.
+        """
+        return state
 
     def kin_shares(self, state: StateArrays) -> Floats:
         """What each item can teach its kin: a row per item, which add up."""

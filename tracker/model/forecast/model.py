@@ -81,6 +81,9 @@ class ForecastModel:
     def kin_shares(self, state: StateArrays) -> Floats:
         return self._forecaster.kin_shares(state)
 
+    def with_borrowed(self, state: StateArrays, pool: Floats, kin: Floats | None) -> StateArrays:
+        return self._forecaster.with_borrowed(state, self._parts_of(pool)[-1], kin)
+
     def expected(self, state: StateArrays, pool: Floats, after: Ints, until: Ints) -> Floats:
         """Demand from the end of day `after` to the end of day `until`, both (items, spans)."""
         spans = self._spans(state, after, until)

@@ -7,7 +7,6 @@ import numpy as np
 
 from tracker.core.enums import Method
 from tracker.model.arrays import Floats, Ints
-from tracker.model.forecast.base import KIN
 from tracker.model.forecast.model import ForecastModel
 from tracker.model.state import StateArrays
 from tracker.service.state.item_batch import ItemBatch
@@ -39,9 +38,6 @@ def forecast_groups(view: StoreView, batch: ItemBatch) -> Iterator[ForecastGroup
         if len(rows):
             state = batch[rows].forecast(view.connection, method)
             kin = kin_of(view, batch.heads.id[rows], state) if method is Method.AUTO else None
-            yield ForecastGroup(
-                rows,
-                view.config.rules(method).forecast_model,
-                state if kin is None else state.adding(KIN, kin),
-                states.pool(view.connection, rules_id),
-            )
+            model = view.config.rules(method).forecast_model
+            pool = states.pool(view.connection, rules_id)
+            yield ForecastGroup(rows, model, model.with_borrowed(state, pool, kin), pool)

@@ -32,9 +32,11 @@ def kin_of(view: StoreView, ids: Ints, own: StateArrays) -> Floats | None:
         names = kin.family_names(view.connection, tie, ids)
         new = [row for row, name in enumerate(names) if name and name not in known]
         known |= _families(view, tie, ids[new]) if new else {}
-        for row, (id_, name) in enumerate(zip(ids.tolist(), names, strict=True)):
-            if name and (family := known.get(name)):
-                totals[row, column] = family.total - shares[row] * (id_ <= family.last_member)
+        if rows := [row for row, name in enumerate(names) if name in known]:
+            total, last_member = map(
+                np.array, zip(*(known[names[n] or ""] for n in rows), strict=True)
+            )
+            totals[rows, column] = total - shares[rows] * (ids[rows] <= last_member)[:, None]
     return totals
 
 

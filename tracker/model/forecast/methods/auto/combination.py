@@ -18,7 +18,7 @@ import numpy as np
 
 from tracker.core.enums import Period
 from tracker.model.arrays import Floats, ratio
-from tracker.model.forecast.base import KIN, Forecaster, Prediction, Sample
+from tracker.model.forecast.base import Forecaster, Prediction, Sample
 from tracker.model.forecast.methods.auto import (
     growth,
     kin_season,
@@ -36,6 +36,7 @@ from tracker.model.periods import weekday
 from tracker.model.state import Shapes, StateArrays, width
 
 GUIDE = 3  # the smoother that the site's trend is read from
+_BORROWED = "net_levels", "explained", "first_indices", "second_indices"
 _ITEMS_IN_CACHE = 600  # so many items' seasons stay in the processor's cache from step to step
 
 
@@ -127,11 +128,20 @@ class Combination(Forecaster):
     def rate(self, state: StateArrays, pool: Floats, spans: Spans) -> Floats:
         return self.predict(state, pool, spans).rate
 
+    def with_borrowed(self, state: StateArrays, pool: Floats, kin: Floats | None) -> StateArrays:
+        own, site = state.for_arithmetic(), StateArrays.of_pool(self._pool_shapes, pool)
+        parts = []
+        for first in range(0, max(len(state), 1), _ITEMS_IN_CACHE):
+            rows = slice(first, first + _ITEMS_IN_CACHE)
+            parts.append(self._with_site(own.rows(rows), site, None if kin is None else kin[rows]))
+        for name, figure in zip(_BORROWED, zip(*parts, strict=True), strict=False):
+            state = state.adding(name, np.concatenate(figure))
+        return state
+
     def predict(self, state: StateArrays, pool: Floats, spans: Spans) -> Prediction:
+        state = state if _BORROWED[0] in state else self.with_borrowed(state, pool, None)
+        levels, explained, *indices = (state[name] for name in _BORROWED if name in state)
         state, site = state.for_arithmetic(), StateArrays.of_pool(self._pool_shapes, pool)
-        firsts = range(0, max(len(state), 1), _ITEMS_IN_CACHE)
-        parts = [self._with_site(state.rows(slice(n, n + _ITEMS_IN_CACHE)), site) for n in firsts]
-        levels, explained, *indices = map(np.concatenate, zip(*parts, strict=True))
         pieces = self.cycle.cut(spans)
         level = self._level_in(pieces, state, site, levels)
         if self._year:
@@ -180,13 +190,13 @@ class Combination(Forecaster):
         monday = -int(weekday(np.array(0)))
         return index[:, self.cycle.season_of(monday + np.arange(7))] if self._year else None
 
-    def _with_site(self, state: StateArrays, site: StateArrays) -> list[Floats]:
+    def _with_site(self, state: StateArrays, site: StateArrays, kin: Floats | None) -> list[Floats]:
         """The levels, the variance that borrowed seasons explain, and each cycle's indices."""
         levels, explained, indices = state["levels"].copy("K"), np.zeros(len(state)), []
         for number, (cycle, part) in enumerate(seasons := self._seasons(state)):
             sums = StateArrays.unpack(site_season.pool_shapes(cycle), site[f"season_{number}"])
-            has_kin = KIN in state and number == len(seasons) - 1
-            own_index, index = _indices(part, cycle, sums, state[KIN] if has_kin else None)
+            is_yearly = number == len(seasons) - 1
+            own_index, index = _indices(part, cycle, sums, kin if is_yearly else None)
             # The levels were learned net of the item's own index: the borrowed part is still in.
             learned_with, in_truth = self._smoothed_past(state, cycle, own_index, index)
             levels *= ratio(learned_with, in_truth)
