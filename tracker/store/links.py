@@ -11,7 +11,6 @@ from sqlalchemy import (
     bindparam,
     exists,
     func,
-    literal,
     select,
     true,
 )
@@ -222,20 +221,21 @@ def sources_above(connection: Connection, item_ids: Collection[int]) -> set[int]
 
 def downstream(connection: Connection, item_ids: Collection[int]) -> set[int]:
     """These items, and all the way down those whose plans draw on them."""
-    return _reached(item_ids, lambda ids: (row[0] for row in draws(connection, ids)))
+    return _reached(item_ids, lambda ids: draws(connection, ids)[0])
 
 
-def draws(connection: Connection, source_ids: Sequence[int] | None) -> Sequence[Any]:
-    """An item, one of these or any that its plan draws on, and how much for each unit."""
-    supplied = select(items.c.id, items.c.source_id, literal(1.0))
-    supplied = supplied.where(items.c.source_id.is_not(None))
+def draws(connection: Connection, source_ids: Sequence[int] | None) -> list[list[Any]]:
+    """Three columns: an item, one of these or any that it draws on, and how much for each unit."""
+    supplied = select(items.c.id, items.c.source_id).where(items.c.source_id.is_not(None))
     made = select(item_uses.c.source_id, item_uses.c.item_id, item_uses.c.factor)
     made = made.where(item_uses.c.ahead, item_uses.c.factor > 0)
     made = made.where(items.c.id == item_uses.c.source_id, ~items.c.retired)
     if source_ids is not None:
         supplied = supplied.where(bulk.among(connection, items.c.source_id, source_ids))
         made = made.where(bulk.among(connection, item_uses.c.item_id, source_ids))
-    return connection.execute(supplied.union_all(made)).all()
+    item, source = bulk.fetch_columns(connection, supplied)
+    columns, rows = (item, source, [1.0] * len(item)), connection.execute(made).all()
+    return [column + [row[n] for row in rows] for n, column in enumerate(columns)]
 
 
 def pass_on_news(connection: Connection) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, exists, false, func, or_, select
+from sqlalchemy import Connection, and_, case, exists, false, func, literal, or_, select
 
 from tracker.core.routes import route_ends, route_name, source_key
 from tracker.core.text import match_key
@@ -13,6 +13,8 @@ from tracker.store.items import has_facts, is_stocked
 from tracker.store.tables.catalogue import items, locations
 
 _FIELDS = [name for name in locations.c.keys() if name != "name_key"]  # noqa: SIM118
+_in_use = items.c.joined_to.is_(None) & ~items.c.retired & (items.c.location_key != "")
+_can_draw, _can_supply = _in_use & has_facts, _in_use & is_stocked
 
 
 class Place(NamedTuple):
@@ -95,13 +97,24 @@ def codes_with_own_source(connection: Connection) -> set[str]:
     return set(connection.scalars(_named_by_items().with_only_columns(items.c.code_key)))
 
 
+def codes_in_doubt(connection: Connection, sources: Mapping[str, str]) -> set[str]:
+    """All but those whose stored sources are plainly their locations', which are given by key."""
+    source, key = items.alias(), items.c.location_key
+    named = case(dict(sources), value=key, else_="") if sources else literal("")
+    is_as_named = (source.c.location_key == named) & source.c.unit.is_not_distinct_from(
+        items.c.unit
+    )
+    in_doubt = case((source.c.id.is_(None), named != ""), else_=~(is_as_named & _can_draw))
+    codes = select(items.c.code_key).distinct()
+    drawing = codes.outerjoin_from(items, source, source.c.id == items.c.source_id)
+    drawing = drawing.where(in_doubt | items.c.supplied_from.is_not(None))
+    supplying = codes.where(items.c.id.in_(select(source.c.source_id)), ~_can_supply)
+    return {*connection.scalars(drawing), *connection.scalars(supplying)}
+
+
 def places(connection: Connection, code_keys: Collection[str] | None) -> list[Place]:
     """Every item with one of these codes, or with any."""
-    in_use = items.c.joined_to.is_(None) & ~items.c.retired & (items.c.location_key != "")
-    worked_out: dict[str, ColumnElement[bool]] = {
-        "can_draw": in_use & has_facts,
-        "can_supply": in_use & is_stocked,
-    }
+    worked_out = {"can_draw": _can_draw, "can_supply": _can_supply}
     query = select(*(worked_out[n] if n in worked_out else items.c[n] for n in Place._fields))
     if code_keys is not None:
         query = query.where(bulk.among(connection, items.c.code_key, sorted(code_keys)))

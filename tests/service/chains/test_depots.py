@@ -297,3 +297,14 @@ def test_the_stock_list_of_many_known_shops_is_not_taken_for_bins(shop):
     shop.load("item,location,date,sold", [(*place, day(0), 1) for place in places])
     shop.load("item,location,date,on hand", [(*place, day(1), 5) for place in places])
     assert sum(fact.kind == "counts" for fact in shop.ledger()) == 30
+
+
+def test_a_review_follows_what_files_have_made_the_depot_stock(chain):
+    sell(chain, 0, 55, "B", East=10)
+    count(chain, 55, "B", East=30)
+    stocked = count(chain, 55, "B", Depot=500)
+    chain.review_on(56)
+    assert lines(chain, "B")["East"].supplied_from == "Depot"
+    chain.undo(stocked.record.id)
+    chain.review_on(56)
+    assert lines(chain, "B")["East"].supplied_from == ""

@@ -20,9 +20,7 @@ class Network:
 
     @classmethod
     def load(cls, connection: Connection, code_keys: Collection[str] | None) -> Self:
-        stated = locations.stated(connection)
-        sources = {key: source_key(each.supplied_from) for key, each in stated.items()}
-        return cls(locations.places(connection, code_keys), sources)
+        return cls(locations.places(connection, code_keys), _sources(connection))
 
     def settings_of(self, code: str, location: str) -> Place | None:
         """An item that is yet to turn up at a location will have its code's settings."""
@@ -71,9 +69,16 @@ def link_sources(
     """
     if not locations.any_supply(connection):
         return set(), set()
+    if code_keys is None:
+        code_keys = locations.codes_in_doubt(connection, _sources(connection))
     network = Network.load(connection, code_keys)
     before = {place.id: place.source_id for place in network.places.values() if place.source_id}
     changed = {id_ for id_, _ in before.items() ^ network.supplied.items()}
     locations.save(connection, "source_id", {id_: network.supplied.get(id_) for id_ in changed})
     sources = {side[id_] for side in (before, network.supplied) for id_ in changed if id_ in side}
     return changed | sources, set(before.values()) ^ set(network.supplied.values())
+
+
+def _sources(connection: Connection) -> dict[str, str]:
+    stated = locations.stated(connection)
+    return {key: source_key(each.supplied_from) for key, each in stated.items()}

@@ -1,6 +1,5 @@
 """Draws up plans a chain at a time: an item, with all that it draws on and that draws on it."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,7 +11,6 @@ from tracker.service.plan.drafts import Draft, drafts
 from tracker.service.state import view as views
 from tracker.service.state.view import StoreView
 from tracker.store import links
-from tracker.store.arrays import whole
 from tracker.store.database import Connection
 
 
@@ -57,6 +55,5 @@ def with_their_chains(
 
 
 def _links(connection: Connection, source_ids: Sequence[int] | None) -> Links:
-    cells = itertools.chain.from_iterable(links.draws(connection, source_ids))
-    item, source, factor = np.fromiter(cells, np.float64).reshape(-1, 3).T
-    return Links(whole(item), whole(source), factor)
+    item, source, factor = links.draws(connection, source_ids)
+    return Links(np.array(item, np.int64), np.array(source, np.int64), np.array(factor, np.float64))

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from tracker.model.arrays import Ints, is_among
+from tracker.model.periods import LONG_AGO
 from tracker.model.plan.plans import Plans
 from tracker.service.plan import reorder_alerts, warning_alerts
 from tracker.service.plan.chains import drawn_up, in_chains
@@ -51,7 +52,9 @@ def _to_store(view: StoreView, drawn: Sequence[tuple[Draft, Plans]]) -> Plans:
     if len(drawn) == 1:
         return drawn[0][1]
     found = Plans.concatenate([each for _, each in drawn])
-    return found[is_among(found.item_id, np.array(stocked(view, found.item_id.tolist()), np.int64))]
+    is_counted = found.counted > LONG_AGO
+    others = np.array(stocked(view, found.item_id[~is_counted].tolist()), np.int64)
+    return found[is_counted | is_among(found.item_id, others)]
 
 
 def _store(

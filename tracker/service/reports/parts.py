@@ -39,7 +39,7 @@ def _products(view: StoreView, ids: Ints) -> Iterator[tuple[int, int, float]]:
         return
     below = defaultdict(list)
     every = links.downstream(view.connection, {product for _, product, _ in made})
-    for item, source, factor in links.draws(view.connection, sorted(every)):
+    for item, source, factor in zip(*links.draws(view.connection, sorted(every)), strict=True):
         below[source].append((item, factor))
     waiting = [(int(ids.searchsorted(part)), product, factor) for part, product, factor in made]
     while waiting:

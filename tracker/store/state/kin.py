@@ -25,7 +25,7 @@ def ties(connection: Connection) -> list[Tie]:
 
 def family_names(connection: Connection, tie: Tie, ids: Ints) -> list[str | None]:
     query = select(items.c.id, items.c[tie]).where(bulk.among(connection, items.c.id, ids.tolist()))
-    names = dict(connection.execute(query).all())
+    names = dict(zip(*bulk.fetch_columns(connection, query), strict=True))
     return [names[id_] for id_ in ids.tolist()]
 
 
@@ -37,9 +37,8 @@ def families(connection: Connection, tie: Tie, ids: Ints, rules_id: int) -> dict
         select(items.c[tie], items.c.id)
         .join_from(items, states, states.c.item_id == items.c.id)
         .where(items.c[tie].in_(names), states.c.rules_id == rules_id)
-        .order_by(items.c.id)
     )
     members = defaultdict(list)
-    for name, id_ in connection.execute(query):
+    for name, id_ in zip(*bulk.fetch_columns(connection, query), strict=True):
         members[name].append(id_)
-    return members
+    return {name: sorted(own) for name, own in members.items()}
