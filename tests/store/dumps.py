@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from alembic import command
-from sqlalchemy import MetaData, create_engine, func, select
+from sqlalchemy import JSON, MetaData, create_engine, func, select
 
 from tracker.store import migrate
 from tracker.store.database import Database
@@ -37,6 +37,8 @@ def _copy_to_postgresql(dump, revision, target):
         (dumped := MetaData()).reflect(reader)
         (made := MetaData()).reflect(writer)
         for table in made.sorted_tables:
+            for column in (each for each in table.c if isinstance(each.type, JSON)):
+                column.type = JSON(none_as_null=column.nullable)  # so that NULL stays NULL
             writer.execute(table.delete())
             rows = reader.execute(select(dumped.tables[table.name])).mappings().all()
             if rows:
