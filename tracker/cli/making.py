@@ -27,17 +27,18 @@ def make(
     Example: tracker make BASE
     """
     tracker = p.open_tracker(context)
-    lines = tracker.make(item, location, everything=everything)
     empty = (
         f"{'Nothing needs making' if item is None else f'{item} is not made ahead'}. An item is"
         " made ahead if it has a recipe, is counted, and has no supplier."
     )
     if parts:
         show(tracker.parts_to_make(item, location), PartLine, output, empty=empty, decimals=3)
-    else:
-        columns = "item location name quantity can_make missing on_hand days_of_cover? run_out?"
-        show(lines, MakeLine, output, columns, empty=empty)
-    if output is p.Format.TABLE and not parts and any(line.quantity for line in lines):
+        notice(tracker.pending_review())
+        return
+    lines = tracker.make(item, location, everything=everything)
+    columns = "item location name quantity can_make missing on_hand days_of_cover? run_out?"
+    show(lines, MakeLine, output, columns, empty=empty)
+    if output is p.Format.TABLE and any(line.quantity for line in lines):
         if item is not None:
             say("")
             taken = tracker.parts_to_make(item, location)

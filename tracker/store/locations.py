@@ -8,11 +8,10 @@ from sqlalchemy import Connection, and_, case, exists, false, func, literal, or_
 from tracker.core.routes import route_ends, route_name, source_key
 from tracker.core.text import match_key
 from tracker.records import Location, Supplier
-from tracker.store import bulk
+from tracker.store import bulk, by_name
 from tracker.store.items import has_facts, is_stocked
 from tracker.store.tables.catalogue import items, locations
 
-_FIELDS = [name for name in locations.c.keys() if name != "name_key"]  # noqa: SIM118
 _in_use = items.c.joined_to.is_(None) & ~items.c.retired & (items.c.location_key != "")
 _can_draw, _can_supply = _in_use & has_facts, _in_use & is_stocked
 
@@ -33,8 +32,7 @@ class Place(NamedTuple):
 
 def stated(connection: Connection) -> dict[str, Location]:
     """Those with a source or terms, by their keys."""
-    rows = connection.execute(select(locations.c.name_key, *locations.c[*_FIELDS]))
-    return {key: Location(**dict(zip(_FIELDS, own, strict=True))) for key, *own in rows}
+    return {key: Location(**own) for key, own in by_name.terms(connection, locations).items()}
 
 
 def in_use(connection: Connection) -> dict[str, Location]:
@@ -47,11 +45,7 @@ def in_use(connection: Connection) -> dict[str, Location]:
 
 def change(connection: Connection, name: str, values: Mapping[str, Any]) -> None:
     """Adds the location if it is new."""
-    own = locations.c.name_key == match_key(name)
-    if not connection.scalar(select(func.count()).where(own)):
-        connection.execute(locations.insert().values(name_key=match_key(name), name=name))
-    if values:
-        connection.execute(locations.update().where(own), values)
+    by_name.change(connection, locations, name, values)
 
 
 def routes(connection: Connection) -> dict[str, Supplier]:
@@ -112,12 +106,11 @@ def codes_in_doubt(connection: Connection, sources: Mapping[str, str]) -> set[st
     return {*connection.scalars(drawing), *connection.scalars(supplying)}
 
 
-def places(connection: Connection, code_keys: Collection[str] | None) -> list[Place]:
-    """Every item with one of these codes, or with any."""
+def places(connection: Connection, code_keys: Collection[str]) -> list[Place]:
+    """Every item with one of these codes."""
     worked_out = {"can_draw": _can_draw, "can_supply": _can_supply}
     query = select(*(worked_out[n] if n in worked_out else items.c[n] for n in Place._fields))
-    if code_keys is not None:
-        query = query.where(bulk.among(connection, items.c.code_key, sorted(code_keys)))
+    query = query.where(bulk.among(connection, items.c.code_key, sorted(code_keys)))
     return list(map(Place, *bulk.fetch_columns(connection, query)))
 
 

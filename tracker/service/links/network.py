@@ -19,7 +19,7 @@ class Network:
         self._sources = sources
 
     @classmethod
-    def load(cls, connection: Connection, code_keys: Collection[str] | None) -> Self:
+    def load(cls, connection: Connection, code_keys: Collection[str]) -> Self:
         return cls(locations.places(connection, code_keys), _sources(connection))
 
     def settings_of(self, code: str, location: str) -> Place | None:
@@ -44,9 +44,7 @@ class Network:
         """None unless the location that it names stocks it, and in the same unit."""
         named = location and self.named_source(code, location)
         source = self.places.get((code, named)) if named else None
-        if not (source and source.can_supply):
-            return None
-        if self.named_source(code, named) and self.circle_from(code, location):
+        if not (source and source.can_supply) or self.circle_from(code, location):
             return None
         own = self.settings_of(code, location)
         is_other_unit = (

@@ -10,13 +10,12 @@ from sqlalchemy import CTE, ColumnElement, Connection, Table, func, select
 
 from tracker.core.text import match_key
 from tracker.records import Supplier
-from tracker.store import bulk, locations
+from tracker.store import bulk, by_name, locations
 from tracker.store.orders import listing
 from tracker.store.tables.catalogue import items
 from tracker.store.tables.orders import order_lines, orders, suppliers
 from tracker.store.tables.state import order_line_states
 
-TERMS = [name for name in suppliers.c.keys() if name != "name_key"]  # noqa: SIM118
 _HISTORY = timedelta(400)
 
 
@@ -27,18 +26,13 @@ class Delivery(NamedTuple):
 
 def stated(connection: Connection) -> dict[str, Supplier]:
     """By the key of their names, with the routes between locations."""
-    rows = connection.execute(select(suppliers.c.name_key, *suppliers.c[*TERMS]))
-    found = {key: Supplier(**dict(zip(TERMS, terms, strict=True))) for key, *terms in rows}
+    found = {key: Supplier(**own) for key, own in by_name.terms(connection, suppliers).items()}
     return found | locations.routes(connection)
 
 
 def change(connection: Connection, name: str, values: Mapping[str, Any]) -> None:
     """Adds the supplier if it is new."""
-    own = suppliers.c.name_key == match_key(name)
-    if not connection.scalar(select(func.count()).where(own)):
-        connection.execute(suppliers.insert().values(name_key=match_key(name), name=name))
-    if values:
-        connection.execute(suppliers.update().where(own), values)
+    by_name.change(connection, suppliers, name, values)
 
 
 def named_by_items(connection: Connection) -> Counter[str]:
